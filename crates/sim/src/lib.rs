@@ -1,0 +1,1 @@
+//! Proviso's sim crate.
