@@ -1,0 +1,45 @@
+//! The command line. Each subcommand is a module with `Arguments` and `run`; none prints by itself.
+
+#[allow(dead_code)]
+mod answer;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use answer::{Answer, Failure};
+
+const EXIT_STATUS: &str = "Exit status: 0 success; 1 no controller, a rule broken or a check failed; \
+2 bad input; 3 a limit was hit, or undecided.";
+
+/// Certified robot controllers from maps and temporal-logic rules.
+#[derive(Parser)]
+#[command(name = "proviso", version, after_help = EXIT_STATUS)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Print one JSON object on standard output
+    #[arg(long, global = true, display_order = 100)]
+    json: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {}
+
+impl Command {
+    fn run(self, _answer: &mut Answer) -> Result<(), Failure> {
+        match self {}
+    }
+}
+
+/// Runs the process's arguments.
+pub fn main() -> ExitCode {
+    let mut answer = Answer::default();
+    let wants_json = std::env::args_os().any(|argument| argument == "--json");
+    let failure = match Cli::try_parse() {
+        Ok(cli) => cli.command.run(&mut answer).err(),
+        Err(error) if wants_json && error.use_stderr() => Some(Failure::bad_input(error.render())),
+        Err(error) => error.exit(),
+    };
+    answer.finish(failure, wants_json)
+}

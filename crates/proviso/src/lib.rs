@@ -1,0 +1,1 @@
+//! Certified robot controllers from maps and temporal-logic rules.
