@@ -1,0 +1,3 @@
+//! Tests of the logic crate, in one binary.
+
+mod syntax;
