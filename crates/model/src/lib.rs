@@ -4,23 +4,30 @@
 
 mod atomic_write;
 mod bundle;
+mod error;
 mod expression;
+mod files;
+mod limits;
 mod mission;
-#[allow(dead_code)]
 mod raster;
+mod read;
 mod scenario;
-#[allow(dead_code)]
+mod schema;
 mod shape;
 mod system;
+mod yaml;
 
 pub use atomic_write::write_atomically;
 pub use bundle::Bundle;
+pub use error::{Error, nearest_name};
 pub use expression::{Binary, Expression, Unary};
+pub use files::expand_home;
 pub use mission::{
     Context, ContextNames, Engine, GridSettings, Mission, PolytopeSettings, Proposition, Region,
     Rule, ScanBinding, Start, Uncertainty, World,
 };
 pub use raster::{Raster, SpeedMask};
 pub use scenario::{Event, Scenario, Trigger};
+pub use schema::{mission_schema, scenario_schema};
 pub use shape::{Shape, Union};
 pub use system::{Affine, DiffDrive, Difference, Interval, Linear, Ode, Omni, System, Variable};

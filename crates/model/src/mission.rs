@@ -176,6 +176,13 @@ pub enum Proposition {
     Output(usize),
 }
 
+impl Rule {
+    /// Whether it comes from a pattern, so that its text is not LTL.
+    pub fn is_pattern(&self) -> bool {
+        self.text.starts_with('{')
+    }
+}
+
 impl Engine {
     /// The value of `engine.kind`.
     pub fn name(&self) -> &'static str {

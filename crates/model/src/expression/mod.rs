@@ -1,5 +1,9 @@
 //! Arithmetic over the state and the input.
 
+mod parse;
+
+pub(crate) use parse::{Measured, Scope, constant, is_identifier, names_in, parse};
+
 /// An expression, with every `define` written out.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Expression {

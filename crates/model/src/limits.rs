@@ -1,0 +1,34 @@
+//! The sizes beyond which a file is refused. `docs/missions.md` lists them.
+
+/// Bytes in a mission, scenario or map YAML file.
+pub const TEXT_BYTES: u64 = 4 << 20;
+/// Bytes in an image file.
+pub const IMAGE_BYTES: u64 = 512 << 20;
+/// Pixels in an image.
+pub const IMAGE_PIXELS: u64 = 100_000_000;
+/// Levels of YAML nesting, with aliases written out.
+pub const YAML_DEPTH: usize = 64;
+/// YAML values, with aliases written out. Each 8 bytes of text count as one more.
+pub const YAML_VALUES: usize = 1_000_000;
+/// Regions, modes, flags and outputs together.
+pub const NAMES: usize = 2_000;
+/// Characters in a name.
+pub const NAME_LENGTH: usize = 200;
+/// Bytes in a rule.
+pub const RULE_BYTES: usize = 64 << 10;
+/// Places in one pattern.
+pub const PATTERN_PLACES: usize = 200;
+/// State variables, and input variables.
+pub const VARIABLES: usize = 64;
+/// Entries under `define`.
+pub const DEFINITIONS: usize = 1_000;
+/// Operations and operands in an expression, with definitions written out.
+pub const EXPRESSION_SIZE: usize = 5_000;
+/// Levels of nesting in an expression, likewise.
+pub const EXPRESSION_DEPTH: usize = 200;
+/// Corners in a polygon, or in a union's polygons together.
+pub const CORNERS: usize = 5_000;
+/// Shapes in a union.
+pub const UNION_PARTS: usize = 1_000;
+/// The magnitude of a number. A number that must be positive is at least its inverse.
+pub const MAGNITUDE: f64 = 1e12;

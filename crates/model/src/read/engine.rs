@@ -1,0 +1,139 @@
+//! `engine`.
+
+use crate::error::{Result, quoted};
+use crate::yaml::{Key, Kind, Node};
+use crate::{Engine, GridSettings, PolytopeSettings, System};
+
+const ALIGNMENTS: &[&str] = &["lower", "center"];
+const BETWEEN_SAMPLES: &[&str] = &["checked", "unchecked"];
+const MOST_LAYERS: usize = 16;
+
+const FUNNEL: &[Key] = &[Key::optional(
+    "kind",
+    Kind::Choice(&["funnel"]),
+    "Trees of funnels, for omni, diff_drive and affine.",
+)];
+const GRID: &[Key] = &[
+    Key::optional(
+        "kind",
+        Kind::Choice(&["grid"]),
+        "A uniform grid, for ode, difference, affine and linear.",
+    ),
+    Key::required(
+        "cell",
+        Kind::List(&Kind::Positive),
+        "The finest layer's cell width for each state variable.",
+    ),
+    Key::optional(
+        "period",
+        Kind::Positive,
+        "The finest layer's sampling period, in s. Needed in continuous time.",
+    ),
+    Key::optional("layers", Kind::Count, "The number of layers; 1 by default."),
+    Key::optional(
+        "align",
+        Kind::Choice(ALIGNMENTS),
+        "Cells start at the lower bound (default), or are centred on multiples of the width.",
+    ),
+    Key::optional(
+        "between_samples",
+        Kind::Choice(BETWEEN_SAMPLES),
+        "Whether the motion between samples must be safe too; checked by default.",
+    ),
+];
+const POLYTOPE: &[Key] = &[Key::optional(
+    "kind",
+    Kind::Choice(&["polytope"]),
+    "Polytopic refinement, for linear.",
+)];
+
+pub(super) const KIND: Kind = Kind::Either(&[
+    Kind::Table(FUNNEL),
+    Kind::Table(GRID),
+    Kind::Table(POLYTOPE),
+]);
+
+/// The engines that take a model, its default first.
+fn engines_for(system: &System) -> &'static [&'static str] {
+    match system {
+        System::Omni(_) | System::DiffDrive(_) => &["funnel"],
+        System::Affine(_) => &["funnel", "grid"],
+        System::Ode(_) | System::Difference(_) => &["grid"],
+        System::Linear(_) => &["polytope", "grid"],
+    }
+}
+
+pub(super) fn engine(node: Option<&Node>, system_node: &Node, system: &System) -> Result<Engine> {
+    let (engines, model) = (engines_for(system), system.model_name());
+    let kind = match node.and_then(|node| node.get("kind")) {
+        None => engines[0],
+        Some(given) => match given.choice(&["funnel", "grid", "polytope"])? {
+            kind if engines.contains(&kind) => kind,
+            kind => {
+                let error = given.error(format!(
+                    "the `{kind}` engine does not take the `{model}` model"
+                ));
+                return Err(error.help(format!("use `kind: {}`", engines[0])));
+            }
+        },
+    };
+    if kind == "grid" {
+        let missing = || {
+            system_node
+                .error(format!("the `{model}` model needs a grid"))
+                .help("add `engine: {kind: grid, cell: [WIDTH, ...], period: SECONDS}`")
+        };
+        return grid(node.ok_or_else(missing)?, system).map(Engine::Grid);
+    }
+    if let Some(input) = system
+        .input_variables()
+        .iter()
+        .find(|input| input.values.is_some())
+    {
+        let place = system_node
+            .get("input")
+            .and_then(|inputs| inputs.get(&input.name))
+            .unwrap_or(system_node);
+        let error = place.error(format!(
+            "the `{kind}` engine needs a range for {}, not values",
+            quoted(&input.name)
+        ));
+        return Err(error.help("write [low, high], or use the `grid` engine"));
+    }
+    if kind == "polytope" {
+        return node
+            .map_or(Ok(PolytopeSettings::default()), polytope)
+            .map(Engine::Polytope);
+    }
+    node.map(|node| node.table("the `funnel` engine", FUNNEL))
+        .transpose()?;
+    Ok(Engine::Funnel)
+}
+
+fn grid(node: &Node, system: &System) -> Result<GridSettings> {
+    let table = node.table("the `grid` engine", GRID)?;
+    let meaning = format!("a width for each of {}", system.state_names().join(", "));
+    let cell = table["cell"].list_of(system.state_dimension(), &meaning)?;
+    let period = table.read("period", Node::positive)?;
+    if period.is_none() && matches!(system, System::Ode(_) | System::Affine(_)) {
+        return Err(node.error(
+            "a model in continuous time needs the key `period`, its sampling period in seconds",
+        ));
+    }
+    Ok(GridSettings {
+        cell: cell.iter().map(Node::positive).collect::<Result<_>>()?,
+        period,
+        layers: table
+            .read("layers", |layers| layers.count(MOST_LAYERS))?
+            .unwrap_or(1),
+        centered: table.read("align", |align| align.choice(ALIGNMENTS))? == Some("center"),
+        check_between_samples: table
+            .read("between_samples", |between| between.choice(BETWEEN_SAMPLES))?
+            != Some("unchecked"),
+    })
+}
+
+fn polytope(node: &Node) -> Result<PolytopeSettings> {
+    node.table("the `polytope` engine", POLYTOPE)?;
+    Ok(PolytopeSettings {})
+}

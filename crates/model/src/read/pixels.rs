@@ -1,0 +1,218 @@
+//! From an image's shades to occupancy, as Nav2's map server has it from Jazzy on.
+
+use std::io::Cursor;
+
+use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Limits};
+
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::raster::{OCCUPIED, Role, UNKNOWN};
+use crate::yaml::Node;
+
+/// The shade that map savers give to unknown space.
+const UNKNOWN_GREY: u16 = 205;
+/// Marks, until they are counted, the unknown pixels that the thresholds would call free.
+const FALSELY_FREE: u8 = 254;
+/// From an 8-bit shade to a 16-bit one.
+const WIDEN: u16 = 257;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Mode {
+    Trinary,
+    Scale,
+    Raw,
+}
+
+/// What a map's YAML says about its shades.
+pub(super) struct Shading {
+    pub mode: Mode,
+    pub negate: bool,
+    pub free: f64,
+    pub occupied: f64,
+    pub role: Role,
+}
+
+pub(super) struct Pixels {
+    pub width: usize,
+    pub height: usize,
+    /// By rows, from the bottom one.
+    pub cells: Vec<u8>,
+    pub warnings: Vec<String>,
+}
+
+impl Shading {
+    /// The occupancy of an opaque pixel with a 16-bit shade.
+    fn occupancy(&self, shade: u16) -> u8 {
+        let narrow = |shade: u16| (f64::from(shade) / f64::from(WIDEN)).round() as u16;
+        if self.mode == Mode::Raw {
+            return u8::try_from(narrow(shade))
+                .ok()
+                .filter(|value| *value <= OCCUPIED)
+                .unwrap_or(UNKNOWN);
+        }
+        let lightness = if self.negate { u16::MAX - shade } else { shade };
+        let probability = f64::from(u16::MAX - lightness) / f64::from(u16::MAX);
+        let is_map = self.role == Role::Map;
+        if probability >= self.occupied {
+            OCCUPIED
+        } else if is_map && (narrow(lightness) == UNKNOWN_GREY || lightness >> 8 == UNKNOWN_GREY) {
+            if probability <= self.free {
+                FALSELY_FREE
+            } else {
+                UNKNOWN
+            }
+        } else if probability <= self.free {
+            0
+        } else if self.mode == Mode::Scale {
+            let scaled =
+                (probability - self.free) / (self.occupied - self.free) * f64::from(OCCUPIED);
+            // Rounding must not make free what the threshold does not.
+            (scaled.round_ties_even() as u8).max(is_map.into())
+        } else {
+            UNKNOWN
+        }
+    }
+
+    fn cells(&self, image: &DynamicImage) -> Vec<u8> {
+        let (width, height) = (image.width() as usize, image.height() as usize);
+        let mut cells = Vec::with_capacity(width * height);
+        if let Some(grey) = image.as_luma8() {
+            let table: [u8; 256] =
+                std::array::from_fn(|shade| self.occupancy(shade as u16 * WIDEN));
+            for row in grey.chunks_exact(width).rev() {
+                cells.extend(row.iter().map(|shade| table[usize::from(*shade)]));
+            }
+            return cells;
+        }
+        let table: Vec<u8> = (0..=u16::MAX).map(|shade| self.occupancy(shade)).collect();
+        let channels = usize::from(image.color().channel_count());
+        let sample_bytes = usize::from(image.color().bytes_per_pixel()) / channels;
+        let colours = if channels >= 3 { 3 } else { 1 };
+        let cell = |pixel: &[u8]| {
+            // With one byte to a sample, this repeats it, which widens it.
+            let sample = |channel: usize| {
+                u16::from_ne_bytes([
+                    pixel[channel * sample_bytes],
+                    pixel[(channel + 1) * sample_bytes - 1],
+                ])
+            };
+            let sum: usize = (0..colours)
+                .map(|channel| usize::from(sample(channel)))
+                .sum();
+            if channels > colours && sample(colours) != u16::MAX {
+                UNKNOWN
+            } else {
+                table[(sum + colours / 2) / colours]
+            }
+        };
+        for row in image
+            .as_bytes()
+            .chunks_exact(width * channels * sample_bytes)
+            .rev()
+        {
+            cells.extend(row.chunks_exact(channels * sample_bytes).map(cell));
+        }
+        cells
+    }
+}
+
+/// Decodes an image file. Errors point at `reference`.
+pub(super) fn decode(bytes: &[u8], shading: &Shading, reference: &Node) -> Result<Pixels> {
+    let image = open(bytes, reference)?;
+    let mut cells = shading.cells(&image);
+    let mut warnings = Vec::new();
+    if shading.role == Role::Map {
+        let falsely_free = count(&cells, |cell| cell == FALSELY_FREE);
+        if falsely_free > 0 {
+            cells.iter_mut().for_each(|cell| {
+                *cell = if *cell == FALSELY_FREE {
+                    UNKNOWN
+                } else {
+                    *cell
+                }
+            });
+            warnings.push(format!(
+                "{falsely_free} pixels have the grey of unknown space (205), which `free_thresh: {}` would make free; they count as unknown, so they are blocked",
+                shading.free
+            ));
+        }
+        if !cells.contains(&0) {
+            warnings.push("no pixel is free; check `negate`, `mode`, the thresholds and the image's transparency".into());
+        }
+    }
+    if shading.mode != Mode::Trinary && shading.role != Role::Speed {
+        let partial = count(&cells, |cell| (1..OCCUPIED).contains(&cell));
+        let effect = if shading.role == Role::Map {
+            "they are blocked"
+        } else {
+            "only 100 forbids, so they do not"
+        };
+        if partial > 0 {
+            warnings.push(format!(
+                "{partial} pixels have an occupancy between 0 and 100; {effect}"
+            ));
+        }
+    }
+    if shading.role == Role::Keepout && !cells.contains(&OCCUPIED) {
+        warnings.push("no pixel is occupied, so the mask forbids nothing".into());
+    }
+    Ok(Pixels {
+        width: image.width() as usize,
+        height: image.height() as usize,
+        cells,
+        warnings,
+    })
+}
+
+/// Counts in bytes, a block at a time, which the compiler turns into vector instructions.
+fn count(cells: &[u8], is_counted: impl Fn(u8) -> bool) -> usize {
+    let in_block = |block: &[u8]| {
+        block.iter().fold(0u8, |count, cell| {
+            count.wrapping_add(is_counted(*cell).into())
+        })
+    };
+    cells
+        .chunks(128)
+        .map(|block| usize::from(in_block(block)))
+        .sum()
+}
+
+fn open(bytes: &[u8], reference: &Node) -> Result<DynamicImage> {
+    let damaged = |error: ImageError| -> Error {
+        match error {
+            ImageError::IoError(_) => reference.error("the image is cut short or damaged"),
+            ImageError::Limits(_) => reference
+                .error("decoding the image passes the memory limit")
+                .limit(),
+            error => reference.error(format!("the image is damaged: {error}")),
+        }
+    };
+    // A text editor may have marked a plain PGM.
+    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
+    let format = match image::guess_format(bytes) {
+        Ok(format @ (ImageFormat::Pnm | ImageFormat::Png | ImageFormat::Bmp)) => format,
+        Ok(other) => {
+            return Err(reference
+                .error(format!("the image's format is {other:?}"))
+                .help("convert it to PGM, PNG or BMP"));
+        }
+        Err(_) => return Err(reference.error("the file is not a PGM, PNG or BMP image")),
+    };
+    let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
+    let mut memory = Limits::default();
+    memory.max_alloc = Some(8 * limits::IMAGE_PIXELS);
+    reader.limits(memory);
+    let decoder = reader.into_decoder().map_err(damaged)?;
+    let (width, height) = decoder.dimensions();
+    match u64::from(width) * u64::from(height) {
+        0 => Err(reference.error("the image has no pixels")),
+        pixels if pixels > limits::IMAGE_PIXELS => {
+            let cause = format!(
+                "the image is {width} x {height}, which passes the limit of {} pixels",
+                limits::IMAGE_PIXELS
+            );
+            Err(reference.error(cause).limit())
+        }
+        _ => DynamicImage::from_decoder(decoder).map_err(damaged),
+    }
+}

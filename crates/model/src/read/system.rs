@@ -1,0 +1,443 @@
+//! `system` and `uncertainty`.
+
+use super::context::Names;
+use super::dynamics::dynamics;
+use crate::error::{Result, quoted};
+use crate::shape::hull;
+use crate::system::names;
+use crate::yaml::{Key, Kind, Node, Table};
+use crate::{
+    Affine, DiffDrive, Difference, Engine, Interval, Linear, Ode, Omni, System, Uncertainty,
+    Variable, limits,
+};
+
+const NUMBERS: Kind = Kind::List(&Kind::Number);
+const EXPRESSIONS: Kind = Kind::Named(&Kind::Text);
+const RANGES: Kind = Kind::Either(&[Kind::Named(&Kind::Pair), Kind::List(&Kind::Pair)]);
+const VARIABLES: Kind = Kind::Named(&Kind::Either(&[Kind::Pair, Kind::Table(VARIABLE)]));
+
+const VARIABLE: &[Key] = &[
+    Key::optional("values", NUMBERS, "The only values that it takes."),
+    Key::optional("range", Kind::Pair, "Its range, [low, high]."),
+    Key::optional(
+        "periodic",
+        Kind::Boolean,
+        "Whether the ends of the range are the same point, as for an angle.",
+    ),
+];
+
+const fn model(name: &'static [&'static str], description: &'static str) -> Key {
+    Key::required("model", Kind::Choice(name), description)
+}
+
+const RADIUS: Key = Key::required(
+    "radius",
+    Kind::NonNegative,
+    "The radius of a circle that encloses the robot, in m.",
+);
+const MAX_SPEED: Key = Key::required("max_speed", Kind::Positive, "The top speed, in m/s.");
+const MAX_ACCELERATION: Key = Key::optional(
+    "max_acceleration",
+    Kind::Positive,
+    "The greatest acceleration, in m/s².",
+);
+const STATE: Key = Key::required(
+    "state",
+    VARIABLES,
+    "The state variables in order, each with its range. Leaving it loses.",
+);
+const INPUT: Key = Key::required(
+    "input",
+    VARIABLES,
+    "The input variables in order, each with its range or values.",
+);
+const A: Key = Key::required("A", Kind::List(&NUMBERS), "The state matrix, by rows.");
+const B: Key = Key::required("B", Kind::List(&NUMBERS), "The input matrix, by rows.");
+const DEFINE: Key = Key::optional("define", EXPRESSIONS, "Named constants and expressions.");
+const DISTURBANCE: Key = Key::optional(
+    "disturbance",
+    RANGES,
+    "For a state variable, the worst-case range added to its derivative.",
+);
+const NOISE: Key = Key::optional(
+    "noise",
+    RANGES,
+    "For a state variable, the support of the random noise added at each step.",
+);
+
+const OMNI: &[Key] = &[
+    model(
+        &["omni"],
+        "A disc that moves in any direction. State x y, input vx vy.",
+    ),
+    RADIUS,
+    MAX_SPEED,
+    MAX_ACCELERATION,
+];
+const DIFF_DRIVE: &[Key] = &[
+    model(
+        &["diff_drive"],
+        "A disc on two wheels that drives forwards. State x y theta, input v w.",
+    ),
+    RADIUS,
+    MAX_SPEED,
+    Key::required(
+        "max_turn_rate",
+        Kind::Positive,
+        "The top turn rate, in rad/s.",
+    ),
+    Key::optional(
+        "track",
+        Kind::Positive,
+        "The distance between the wheels, in m. Then |v| + |w| track/2 <= max_speed.",
+    ),
+    MAX_ACCELERATION,
+    Key::optional(
+        "max_turn_acceleration",
+        Kind::Positive,
+        "The greatest angular acceleration, in rad/s².",
+    ),
+];
+const AFFINE: &[Key] = &[
+    model(&["affine"], "dx/dt = A x + B u + g."),
+    STATE,
+    INPUT,
+    A,
+    B,
+    Key::optional("g", NUMBERS, "The constant term; zero by default."),
+    DISTURBANCE,
+];
+const ODE: &[Key] = &[
+    model(&["ode"], "Differential equations, written as expressions."),
+    STATE,
+    INPUT,
+    Key::required(
+        "dynamics",
+        EXPRESSIONS,
+        "For each state variable, its derivative.",
+    ),
+    DEFINE,
+    DISTURBANCE,
+];
+const DIFFERENCE: &[Key] = &[
+    model(
+        &["difference"],
+        "Difference equations, written as expressions.",
+    ),
+    STATE,
+    INPUT,
+    Key::required(
+        "dynamics",
+        EXPRESSIONS,
+        "For each state variable, its next value.",
+    ),
+    DEFINE,
+    NOISE,
+    Key::optional(
+        "boundary",
+        Kind::Choice(&["saturate"]),
+        "Clamp the next state to its range.",
+    ),
+];
+const LINEAR: &[Key] = &[
+    model(&["linear"], "next x = A x + B u + noise."),
+    STATE,
+    INPUT,
+    A,
+    B,
+    NOISE,
+];
+
+pub(super) const KIND: Kind = Kind::Either(&[
+    Kind::Table(OMNI),
+    Kind::Table(DIFF_DRIVE),
+    Kind::Table(AFFINE),
+    Kind::Table(ODE),
+    Kind::Table(DIFFERENCE),
+    Kind::Table(LINEAR),
+]);
+
+type Reader = fn(Table) -> Result<System>;
+
+const MODELS: &[(&str, &[Key], Reader)] = &[
+    ("omni", OMNI, omni),
+    ("diff_drive", DIFF_DRIVE, diff_drive),
+    ("affine", AFFINE, affine),
+    ("ode", ODE, ode),
+    ("difference", DIFFERENCE, difference),
+    ("linear", LINEAR, linear),
+];
+
+pub(super) fn system(node: &Node) -> Result<System> {
+    let models: Vec<&str> = MODELS.iter().map(|(name, ..)| *name).collect();
+    node.entries()?;
+    let missing = || {
+        node.error("`system` needs the key `model`")
+            .suggest("", "models", &models)
+    };
+    let (name, keys, read) = MODELS[node
+        .get("model")
+        .ok_or_else(missing)?
+        .index_in(&models, "model")?];
+    read(node.table(&format!("the `{name}` system"), keys)?)
+}
+
+fn omni(table: Table) -> Result<System> {
+    Ok(System::Omni(Omni {
+        radius: table["radius"].non_negative()?,
+        max_speed: table["max_speed"].positive()?,
+        max_acceleration: table.read("max_acceleration", Node::positive)?,
+    }))
+}
+
+fn diff_drive(table: Table) -> Result<System> {
+    Ok(System::DiffDrive(DiffDrive {
+        radius: table["radius"].non_negative()?,
+        max_speed: table["max_speed"].positive()?,
+        max_turn_rate: table["max_turn_rate"].positive()?,
+        track: table.read("track", Node::positive)?,
+        max_acceleration: table.read("max_acceleration", Node::positive)?,
+        max_turn_acceleration: table.read("max_turn_acceleration", Node::positive)?,
+    }))
+}
+
+fn affine(table: Table) -> Result<System> {
+    let (state, input) = variables(table, &mut Names::default())?;
+    let (a, b) = matrices(table, &state, &input)?;
+    let g = table.read("g", |g| g.numbers(state.len(), &names(&state).join(", ")))?;
+    let g = g.unwrap_or_else(|| vec![0.0; state.len()]);
+    let disturbance = ranges(table.get("disturbance"), &state)?;
+    Ok(System::Affine(Affine {
+        state,
+        input,
+        a,
+        b,
+        g,
+        disturbance,
+    }))
+}
+
+fn ode(table: Table) -> Result<System> {
+    let mut names = Names::default();
+    let (state, input) = variables(table, &mut names)?;
+    let dynamics = dynamics(table, &state, &input, names)?;
+    let disturbance = ranges(table.get("disturbance"), &state)?;
+    Ok(System::Ode(Ode {
+        state,
+        input,
+        dynamics,
+        disturbance,
+    }))
+}
+
+fn difference(table: Table) -> Result<System> {
+    let mut names = Names::default();
+    let (state, input) = variables(table, &mut names)?;
+    let dynamics = dynamics(table, &state, &input, names)?;
+    let noise = ranges(table.get("noise"), &state)?;
+    let saturate = table
+        .read("boundary", |boundary| boundary.choice(&["saturate"]))?
+        .is_some();
+    Ok(System::Difference(Difference {
+        state,
+        input,
+        dynamics,
+        noise,
+        saturate,
+    }))
+}
+
+fn linear(table: Table) -> Result<System> {
+    let (state, input) = variables(table, &mut Names::default())?;
+    let (a, b) = matrices(table, &state, &input)?;
+    let noise = ranges(table.get("noise"), &state)?;
+    Ok(System::Linear(Linear {
+        state,
+        input,
+        a,
+        b,
+        noise,
+    }))
+}
+
+fn variables(table: Table, names: &mut Names) -> Result<(Vec<Variable>, Vec<Variable>)> {
+    let mut read = |key: &str, what| {
+        let entries = table[key].entries()?;
+        if entries.is_empty() {
+            return Err(table[key].error(format!("`{key}` needs at least one variable")));
+        }
+        if entries.len() > limits::VARIABLES {
+            return Err(table[key]
+                .error(format!(
+                    "`{key}` passes the limit of {} variables",
+                    limits::VARIABLES
+                ))
+                .limit());
+        }
+        entries
+            .iter()
+            .map(|(name, node)| variable(names.declare(name, what)?, node, key == "state"))
+            .collect()
+    };
+    Ok((
+        read("state", "a state variable")?,
+        read("input", "an input")?,
+    ))
+}
+
+fn variable(name: String, node: &Node, is_state: bool) -> Result<Variable> {
+    let ranged = |range: &Node, periodic| match interval(range)? {
+        Interval { low, high } if is_state && low == high => {
+            Err(range.error("a state variable's range needs some width"))
+        }
+        range => Ok(Variable {
+            name: name.clone(),
+            range,
+            values: None,
+            periodic,
+        }),
+    };
+    if !node.is_map() {
+        return ranged(node, false);
+    }
+    let table = node.table("a variable", VARIABLE)?;
+    let periodic = table.read("periodic", Node::boolean)?.unwrap_or(false);
+    match (table.get("range"), table.get("values")) {
+        (_, values) if periodic && (values.is_some() || !is_state) => {
+            Err(table["periodic"].error("only a state variable with a `range` can be periodic"))
+        }
+        (Some(range), None) => ranged(range, periodic),
+        (None, Some(values)) => {
+            let values = distinct_values(values)?;
+            let range = hull(values.iter().map(|value| Interval {
+                low: *value,
+                high: *value,
+            }));
+            Ok(Variable {
+                name,
+                range,
+                values: Some(values),
+                periodic,
+            })
+        }
+        _ => Err(node.error("a variable has either `range` or `values`")),
+    }
+}
+
+fn distinct_values(node: &Node) -> Result<Vec<f64>> {
+    let mut seen = std::collections::HashSet::new();
+    let read = |item: &Node| match item.number()? {
+        value if seen.insert(value.to_bits()) => Ok(value),
+        value => Err(item.error(format!("the value {value} is listed twice"))),
+    };
+    match node.list()? {
+        [] => Err(node.expected("at least one value")),
+        items => items.iter().map(read).collect(),
+    }
+}
+
+fn interval(node: &Node) -> Result<Interval> {
+    match node.numbers(2, "low, high")?[..] {
+        [low, high] if low <= high => Ok(Interval { low, high }),
+        _ => Err(node.error("the range's low end is above its high end")),
+    }
+}
+
+/// A range for each state variable: by name, with `[0, 0]` for the rest, or all in a list.
+fn ranges(node: Option<&Node>, state: &[Variable]) -> Result<Vec<Interval>> {
+    let mut ranges = vec![Interval::default(); state.len()];
+    match node {
+        Some(node) if node.is_list() => {
+            return node
+                .list_of(state.len(), "a range for each state variable")?
+                .iter()
+                .map(interval)
+                .collect();
+        }
+        Some(node) => {
+            for (name, range) in node.entries()? {
+                ranges[name.index_in(&names(state), "state variable")?] = interval(range)?;
+            }
+        }
+        None => {}
+    }
+    Ok(ranges)
+}
+
+type Matrix = Vec<Vec<f64>>;
+
+fn matrices(table: Table, state: &[Variable], input: &[Variable]) -> Result<(Matrix, Matrix)> {
+    if let Some(variable) = state
+        .iter()
+        .find(|variable| variable.periodic || variable.values.is_some())
+    {
+        let cause = format!(
+            "in a model given by matrices, {} needs a plain range, [low, high]",
+            quoted(&variable.name)
+        );
+        return Err(table["state"]
+            .get(&variable.name)
+            .unwrap_or(table.node)
+            .error(cause));
+    }
+    let matrix = |key: &str, columns: &[Variable]| {
+        let rows = table[key].list_of(state.len(), "a row for each state variable")?;
+        rows.iter()
+            .map(|row| row.numbers(columns.len(), &names(columns).join(", ")))
+            .collect::<Result<Matrix>>()
+    };
+    Ok((matrix("A", state)?, matrix("B", input)?))
+}
+
+pub(super) const UNCERTAINTY: &[Key] = &[
+    Key::optional(
+        "position",
+        Kind::NonNegative,
+        "The error of the position estimate, in m; 0 by default.",
+    ),
+    Key::optional(
+        "heading",
+        Kind::NonNegative,
+        "The error of the heading estimate, in rad; 0 by default.",
+    ),
+    Key::optional(
+        "velocity",
+        Kind::NonNegative,
+        "The error of the planar velocity while moving, in m/s; 0 by default.",
+    ),
+    Key::optional(
+        "latency",
+        Kind::NonNegative,
+        "From a measurement to the end of the command it causes, in s; 0.05 by default.",
+    ),
+];
+
+pub(super) fn uncertainty(
+    node: Option<&Node>,
+    system: &System,
+    engine: &Engine,
+) -> Result<Uncertainty> {
+    let default = Uncertainty::default();
+    let Some(node) = node else {
+        return Ok(default);
+    };
+    let table = node.table("`uncertainty`", UNCERTAINTY)?;
+    let read = |key: &str, applies: bool, default: f64| match table.get(key) {
+        None => Ok(default),
+        Some(value) if applies => value.non_negative(),
+        Some(value) => {
+            let (model, engine) = (system.model_name(), engine.name());
+            Err(value
+                .error(format!(
+                    "the `{engine}` engine cannot cover `{key}` for the `{model}` model"
+                ))
+                .help("state errors of the dynamics as the system's `disturbance` or `noise`"))
+        }
+    };
+    Ok(Uncertainty {
+        position: read("position", system.is_robot(), default.position)?,
+        heading: read("heading", system.is_robot(), default.heading)?,
+        velocity: read("velocity", system.is_robot(), default.velocity)?,
+        latency: read("latency", *engine == Engine::Funnel, default.latency)?,
+    })
+}
