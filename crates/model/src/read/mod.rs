@@ -10,6 +10,7 @@ mod rule;
 pub(crate) mod scenario;
 pub(crate) mod shape;
 mod system;
+mod variables;
 mod world;
 
 use std::path::Path;

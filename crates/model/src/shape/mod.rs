@@ -1,6 +1,7 @@
 //! Closed sets of states, and distances to their boundaries.
 
 mod ellipse;
+mod outline;
 pub(crate) mod polygon;
 mod union;
 

@@ -1,13 +1,10 @@
 //! Unions, whose seams are not boundary.
 
-use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use super::Shape;
+use super::outline::{Curve, inscribed};
 use super::polygon::{self, Point, Segment};
-
-/// Corners of the polygon inscribed in a curved part. It falls short by 0.12% of the radius.
-const CURVE_CORNERS: usize = 64;
 
 /// A union of shapes of one dimension.
 ///
@@ -77,52 +74,9 @@ impl Union {
         let Some(curve) = Curve::of(part) else {
             return part.signed_distance(&point) <= self.tolerance;
         };
-        let sector = (curve.phase(point) / TAU * CURVE_CORNERS as f64).floor();
-        let chord = [curve.corner(sector), curve.corner(sector + 1.0)];
+        let chord = curve.chord_facing(point);
         polygon::side(chord, point) >= 0.0
             || polygon::squared_distance(chord, point) <= self.tolerance.powi(2)
-    }
-}
-
-/// A planar circle or ellipse.
-struct Curve {
-    center: Point,
-    radii: [f64; 2],
-    sin_cos: (f64, f64),
-}
-
-impl Curve {
-    fn of(shape: &Shape) -> Option<Self> {
-        let (center, radii, angle) = match shape {
-            Shape::Circle { center, radius } => (center, [*radius; 2], 0.0),
-            Shape::Ellipse {
-                center,
-                radii,
-                angle,
-            } => (center, [radii[0], radii[1]], *angle),
-            _ => return None,
-        };
-        Some(Self {
-            center: [center[0], center[1]],
-            radii,
-            sin_cos: angle.sin_cos(),
-        })
-    }
-
-    fn corner(&self, index: f64) -> Point {
-        let phase = index * TAU / CURVE_CORNERS as f64;
-        let (x, y) = (self.radii[0] * phase.cos(), self.radii[1] * phase.sin());
-        let (sin, cos) = self.sin_cos;
-        [
-            self.center[0] + cos * x - sin * y,
-            self.center[1] + sin * x + cos * y,
-        ]
-    }
-
-    fn phase(&self, point: Point) -> f64 {
-        let (dx, dy) = (point[0] - self.center[0], point[1] - self.center[1]);
-        let (sin, cos) = self.sin_cos;
-        ((cos * dy - sin * dx) / self.radii[1]).atan2((cos * dx + sin * dy) / self.radii[0])
     }
 }
 
@@ -134,24 +88,8 @@ struct Ring {
 
 impl Ring {
     fn inside(part: &Shape) -> Self {
-        let corners = match (part, Curve::of(part)) {
-            (_, Some(curve)) => (0..CURVE_CORNERS)
-                .map(|index| curve.corner(index as f64))
-                .collect(),
-            (Shape::Box { min, max }, _) => vec![
-                [min[0], min[1]],
-                [max[0], min[1]],
-                [max[0], max[1]],
-                [min[0], max[1]],
-            ],
-            (Shape::Polygon(corners), _) if polygon::signed_area(corners) < 0.0 => {
-                corners.iter().rev().copied().collect()
-            }
-            (Shape::Polygon(corners), _) => corners.clone(),
-            _ => unreachable!("unions are flattened"),
-        };
         Self {
-            corners,
+            corners: inscribed(part),
             bounds: part.bounding_box(),
         }
     }
