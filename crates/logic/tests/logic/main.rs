@@ -1,3 +1,8 @@
 //! Tests of the logic crate, in one binary.
 
+mod diagrams;
+mod languages;
+mod missions;
+mod random;
+mod spot;
 mod syntax;

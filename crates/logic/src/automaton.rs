@@ -1,0 +1,185 @@
+//! Deterministic parity automata.
+
+use biodivine_lib_bdd::Bdd;
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+use crate::diagram::{DecisionDiagram, IMPOSSIBLE, Malformed, Node, unlimited};
+use crate::error::Result;
+use crate::store::{Ref, Store};
+
+/// What a letter does to an automaton.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Transition {
+    /// The next state.
+    pub target: u32,
+    /// A run is accepted if the highest priority that it sees infinitely often is even.
+    pub priority: u32,
+}
+
+/// All the letters that take one [`Transition`] from a state.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Edge {
+    /// The letters.
+    pub guard: Bdd,
+    /// The next state.
+    pub target: u32,
+    /// As in [`Transition`].
+    pub priority: u32,
+}
+
+/// A deterministic automaton with max-even parity acceptance on its transitions. It is complete
+/// for the possible letters of its alphabet, and every state is reachable.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ParityAutomaton {
+    pub(crate) atoms: u32,
+    pub(crate) diagram: DecisionDiagram,
+    pub(crate) transitions: Vec<Transition>,
+    pub(crate) universal: Option<u32>,
+    pub(crate) empty: Option<u32>,
+}
+
+impl ParityAutomaton {
+    /// The state before the first letter.
+    pub fn initial(&self) -> u32 {
+        0
+    }
+
+    /// States are numbered from 0.
+    pub fn state_count(&self) -> usize {
+        self.diagram.roots().len()
+    }
+
+    /// The highest priority of any transition.
+    pub fn max_priority(&self) -> u32 {
+        let priorities = self.transitions.iter().map(|step| step.priority);
+        priorities.max().unwrap_or(0)
+    }
+
+    /// Whether every word is accepted from `state`. At most one state is universal.
+    pub fn is_universal(&self, state: u32) -> bool {
+        self.universal == Some(state)
+    }
+
+    /// Whether no word is accepted from `state`. At most one state is empty.
+    pub fn is_empty(&self, state: u32) -> bool {
+        self.empty == Some(state)
+    }
+
+    /// What `letter` does in `state`; `None` if the letter cannot occur. Allocates nothing.
+    pub fn step(&self, state: u32, letter: &[bool]) -> Option<Transition> {
+        self.transition(self.diagram.evaluate(state as usize, letter))
+    }
+
+    /// All transitions at once: root `q` belongs to state `q`, and [`Self::transition`] reads a
+    /// leaf. Walking this is far cheaper than listing [`Self::edges`].
+    pub fn diagram(&self) -> &DecisionDiagram {
+        &self.diagram
+    }
+
+    /// The meaning of a leaf of [`Self::diagram`]; `None` for [`IMPOSSIBLE`].
+    pub fn transition(&self, leaf: u32) -> Option<Transition> {
+        self.transitions.get(leaf as usize).copied()
+    }
+
+    /// The edges of `state`. Their guards are disjoint, and together are the possible letters.
+    pub fn edges(&self, state: u32) -> Vec<Edge> {
+        let edge = |(guard, leaf)| {
+            let Transition { target, priority } = self.transition(leaf)?;
+            Some(Edge {
+                guard,
+                target,
+                priority,
+            })
+        };
+        let cases = self.diagram.cases(state as usize, self.atoms as usize);
+        cases.into_iter().filter_map(edge).collect()
+    }
+
+    /// The letters that, repeated for ever, are accepted from `state`.
+    pub fn accepts_forever(&self, state: u32) -> Bdd {
+        let mut store = Store::without_limits();
+        let letters = unlimited(self.repeatable_letters(state, &mut store));
+        store.to_bdd(letters, self.atoms as usize)
+    }
+
+    /// Follows all the runs on constant words together, parting them where their letters do.
+    fn repeatable_letters(&self, start: u32, store: &mut Store<'_>) -> Result<Ref> {
+        let mut copies = FxHashMap::default();
+        let mut accepted = Ref::FALSE;
+        // The states left so far, each with the priority seen on leaving it.
+        let mut runs = vec![(Vec::<(u32, u32)>::new(), start, Ref::TRUE)];
+        while let Some((path, state, letters)) = runs.pop() {
+            if let Some(first) = path.iter().position(|&(left, _)| left == state) {
+                let highest = path[first..].iter().map(|&(_, priority)| priority).max();
+                if highest.is_some_and(|priority| priority % 2 == 0) {
+                    accepted = store.or(accepted, letters)?;
+                }
+                continue;
+            }
+            let all = self.copy(self.diagram.roots()[state as usize], store, &mut copies)?;
+            let taken = store.and(letters, all)?;
+            for leaf in store.values(taken) {
+                let only = store.new_operation();
+                let letters =
+                    store.map_values(only, taken, |other| (other == leaf).then_some(0))?;
+                let Transition { target, priority } = self.transitions[leaf as usize];
+                runs.push(([&path[..], &[(state, priority)]].concat(), target, letters));
+            }
+        }
+        Ok(accepted)
+    }
+
+    fn copy(
+        &self,
+        id: u32,
+        store: &mut Store<'_>,
+        copies: &mut FxHashMap<u32, Ref>,
+    ) -> Result<Ref> {
+        match self.diagram.node(id) {
+            Node::Leaf(IMPOSSIBLE) => Ok(Ref::NONE),
+            Node::Leaf(leaf) => Ok(Ref::leaf(leaf)),
+            _ if copies.contains_key(&id) => Ok(copies[&id]),
+            Node::Branch {
+                variable,
+                low,
+                high,
+            } => {
+                let low = self.copy(low, store, copies)?;
+                let high = self.copy(high, store, copies)?;
+                let copy = store.branch(variable, low, high)?;
+                copies.insert(id, copy);
+                Ok(copy)
+            }
+        }
+    }
+
+    /// Checks loaded data: if it passes, no method panics on its states and on letters of `atoms` atoms.
+    pub fn validate(&self, atoms: usize) -> std::result::Result<(), Malformed> {
+        let targets = self.transitions.iter().map(|step| step.target);
+        let named = targets.chain(self.universal).chain(self.empty);
+        validate_states(&self.diagram, named, self.atoms, atoms)?;
+        self.diagram.validate(atoms, |leaf| {
+            leaf == IMPOSSIBLE || self.transition(leaf).is_some()
+        })
+    }
+}
+
+/// Checks that an automaton has an initial state and those `named`, and the right number of atoms.
+pub(crate) fn validate_states(
+    diagram: &DecisionDiagram,
+    named: impl Iterator<Item = u32>,
+    atoms: u32,
+    expected_atoms: usize,
+) -> std::result::Result<(), Malformed> {
+    if atoms as usize != expected_atoms || expected_atoms > crate::MAX_ATOMS {
+        Err(Malformed("an automaton reads another alphabet"))
+    } else if named
+        .chain([0])
+        .any(|q| q as usize >= diagram.roots().len())
+    {
+        Err(Malformed("an automaton names a state that it lacks"))
+    } else {
+        Ok(())
+    }
+}

@@ -1,0 +1,66 @@
+//! What can stop a translation.
+
+/// Why no automaton was built.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The formula uses a name that the alphabet lacks.
+    #[error("`{0}` is not declared")]
+    UnknownAtom(String),
+    /// An alphabet was given a name twice.
+    #[error("`{0}` is declared twice")]
+    RepeatedAtom(String),
+    /// A formula that must describe one step has a temporal operator.
+    #[error("`{0}` has a temporal operator")]
+    NotBoolean(String),
+    /// A limit was hit.
+    #[error("the rules need more than {limit} {what}")]
+    TooLarge {
+        /// What there are too many of, in the plural.
+        what: &'static str,
+        /// The most allowed.
+        limit: usize,
+    },
+    /// [`Limits::cancelled`] said so.
+    #[error("cancelled")]
+    Cancelled,
+}
+
+pub(crate) type Result<T> = std::result::Result<T, Error>;
+
+/// Bounds on the work of a translation.
+#[derive(Clone, Copy)]
+pub struct Limits<'a> {
+    /// The most states of any automaton on the way.
+    pub max_states: usize,
+    /// The most decision nodes. Each takes about 40 bytes.
+    pub max_nodes: usize,
+    /// Asked every few milliseconds; `true` ends the work with [`Error::Cancelled`].
+    pub cancelled: &'a (dyn Fn() -> bool + Sync),
+}
+
+impl Default for Limits<'_> {
+    fn default() -> Self {
+        Self {
+            max_states: 1_000_000,
+            max_nodes: 30_000_000,
+            cancelled: &|| false,
+        }
+    }
+}
+
+impl Limits<'_> {
+    pub(crate) fn check_states(&self, count: usize) -> Result<()> {
+        if (self.cancelled)() {
+            return Err(Error::Cancelled);
+        }
+        at_most(count, self.max_states, "automaton states")
+    }
+}
+
+pub(crate) fn at_most(count: usize, limit: usize, what: &'static str) -> Result<()> {
+    if count > limit {
+        return Err(Error::TooLarge { what, limit });
+    }
+    Ok(())
+}

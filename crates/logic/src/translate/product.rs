@@ -1,0 +1,214 @@
+//! The product of a formula's parts, explored a state at a time.
+//!
+//! A state is a residue of the whole formula, in which each Büchi part is one variable, together
+//! with the states of the parts that the residue still depends on. Marks stay out of the successor
+//! diagrams: n parts would multiply their leaves by 2^n.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::parts::{PartKind, Parts};
+use super::unfolding::{Role, Unfolder};
+use crate::error::{Limits, Result};
+use crate::interner::Interner;
+use crate::store::{Operation, Ref, Store, Treat};
+use crate::{Alphabet, Formula};
+
+/// A residue, and a list of states of parts.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Tuple {
+    residue: Ref,
+    list: List,
+}
+
+/// A number in [`Tuples::cells`]; `None` is the empty list.
+type List = Option<u32>;
+
+/// A state of a deterministic automaton whose acceptance is a Boolean condition on marks.
+#[derive(Clone)]
+pub(crate) struct MarkedState {
+    /// From possible letters to states.
+    pub successors: Ref,
+    /// Over the parts' variables, each read as "its mark is set infinitely often". It is the same
+    /// throughout a strongly connected component.
+    pub acceptance: Ref,
+    /// For each variable that may matter here, rising, the letters that set its mark.
+    pub marks: Rc<[(u32, Ref)]>,
+}
+
+impl MarkedState {
+    pub fn mark(&self, variable: u32) -> Ref {
+        let found = self.marks.binary_search_by_key(&variable, |mark| mark.0);
+        found.map_or(Ref::FALSE, |place| self.marks[place].1)
+    }
+}
+
+pub(crate) struct Product<'a> {
+    pub unfolder: Unfolder<'a>,
+    parts: Parts,
+    tuples: Tuples,
+    pub initial: u32,
+    successors: FxHashMap<(Ref, List), Ref>,
+    start_tuple: Operation,
+    extend_tuple: Operation,
+}
+
+#[derive(Default)]
+struct Tuples {
+    all: Interner<Tuple>,
+    /// A state of a part, and the rest of a list, which holds earlier parts.
+    cells: Interner<(u32, List)>,
+    supports: FxHashMap<Ref, Rc<[u32]>>,
+    decisions: FxHashMap<(u32, bool), Operation>,
+}
+
+impl<'a> Product<'a> {
+    pub fn new(formula: &Formula, alphabet: &Alphabet, limits: &Limits<'a>) -> Result<Self> {
+        let mut store = Store::new(alphabet.names().len(), limits);
+        let possible = store.import_bdd(alphabet.possible())?;
+        let mut unfolder = Unfolder::new(store, possible)?;
+        let term = unfolder.terms.import(formula, alphabet)?;
+        let mut parts = Parts::default();
+        let residue = parts.split(&mut unfolder, term, true)?;
+        let mut tuples = Tuples::default();
+        let mut list = None;
+        for part in &parts.list {
+            if let PartKind::Automaton { start, .. } = part.kind {
+                list = Some(tuples.cells.number((start, list)));
+            }
+        }
+        Ok(Self {
+            initial: tuples.pruned(&unfolder.store, &parts, Tuple { residue, list }),
+            successors: FxHashMap::default(),
+            start_tuple: unfolder.store.new_operation(),
+            extend_tuple: unfolder.store.new_operation(),
+            unfolder,
+            parts,
+            tuples,
+        })
+    }
+
+    /// The state numbered `number`. Numbers are not dense.
+    pub fn state(&mut self, number: u32) -> Result<MarkedState> {
+        let Tuple { residue, mut list } = self.tuples.all[number];
+        let unfolding = self.unfolder.unfold(residue)?;
+        let successors = self.successors(unfolding, list)?;
+        let mut marks = Vec::new();
+        while let Some(cell) = list {
+            let (state, rest) = self.tuples.cells[cell];
+            let part = self.parts.states[state].part;
+            let mark = self.parts.step(&mut self.unfolder, state)?.mark;
+            marks.push((self.parts.list[part as usize].variable, mark));
+            list = rest;
+        }
+        for &variable in self.tuples.support(&self.unfolder.store, residue).iter() {
+            if let Role::Part(part) = self.unfolder.role(variable)
+                && let PartKind::Letters(letters) = self.parts.list[part as usize].kind
+            {
+                marks.push((variable, letters));
+            }
+        }
+        marks.sort_unstable_by_key(|mark| mark.0);
+        Ok(MarkedState {
+            successors,
+            acceptance: self.unfolder.acceptance(residue)?,
+            marks: marks.into(),
+        })
+    }
+
+    /// Starts from the residue's unfolding and adds a part at a time, so that a part is looked at
+    /// only on the letters after which it still matters.
+    fn successors(&mut self, unfolding: Ref, list: List) -> Result<Ref> {
+        if let Some(&known) = self.successors.get(&(unfolding, list)) {
+            return Ok(known);
+        }
+        let result = if let Some(cell) = list {
+            let (state, rest) = self.tuples.cells[cell];
+            let earlier = self.successors(unfolding, rest)?;
+            let step = self.parts.step(&mut self.unfolder, state)?;
+            let part = self.parts.states[state].part;
+            let (tuples, parts) = (&mut self.tuples, &self.parts);
+            self.unfolder.store.combine(
+                self.extend_tuple,
+                [earlier, step.successors],
+                &mut |store, tuple, next| tuples.extend(store, parts, tuple, part, next),
+            )?
+        } else {
+            let (store, tuples) = (&mut self.unfolder.store, &mut self.tuples.all);
+            let all = store.map_ends(self.start_tuple, unfolding, &mut |_, residue| {
+                let list = None;
+                Ok(Ref::leaf(tuples.number(Tuple { residue, list })))
+            })?;
+            store.and(self.unfolder.possible, all)?
+        };
+        self.successors.insert((unfolding, list), result);
+        Ok(result)
+    }
+}
+
+impl Tuples {
+    /// The variables that `residue` depends on, rising.
+    fn support(&mut self, store: &Store<'_>, residue: Ref) -> Rc<[u32]> {
+        let support = self.supports.entry(residue);
+        support
+            .or_insert_with(|| store.support(residue).into())
+            .clone()
+    }
+
+    /// Adds to the leaf `tuple` the state that `part` moves to, if `next` has got that far.
+    fn extend(
+        &mut self,
+        store: &mut Store<'_>,
+        parts: &Parts,
+        tuple: Ref,
+        part: u32,
+        next: Ref,
+    ) -> Result<Option<Ref>> {
+        let Some(number) = tuple.value() else {
+            return Ok(Some(Ref::NONE));
+        };
+        let Tuple { mut residue, list } = self.all[number];
+        let variable = parts.list[part as usize].variable;
+        if self
+            .support(store, residue)
+            .binary_search(&variable)
+            .is_err()
+        {
+            return Ok(Some(tuple));
+        }
+        let Some(state) = next.value() else {
+            return Ok(None);
+        };
+        let verdict = parts.states[state].residue;
+        if !verdict.is_leaf() {
+            let list = Some(self.cells.number((state, list)));
+            return Ok(Some(Ref::leaf(self.all.number(Tuple { residue, list }))));
+        }
+        let verdict = verdict == Ref::TRUE;
+        let decision = self.decisions.entry((variable, verdict));
+        let decision = *decision.or_insert_with(|| store.new_operation());
+        residue = store.eliminate(decision, residue, &|tested| match tested == variable {
+            true => Treat::Fix(verdict),
+            false => Treat::Keep,
+        })?;
+        let number = self.pruned(store, parts, Tuple { residue, list });
+        Ok(Some(Ref::leaf(number)))
+    }
+
+    /// The number of `tuple` without the parts that its residue does not depend on.
+    fn pruned(&mut self, store: &Store<'_>, parts: &Parts, mut tuple: Tuple) -> u32 {
+        let support = self.support(store, tuple.residue);
+        let mut kept = Vec::new();
+        while let Some(cell) = tuple.list {
+            let (state, rest) = self.cells[cell];
+            let variable = parts.list[parts.states[state].part as usize].variable;
+            kept.extend(support.contains(&variable).then_some(state));
+            tuple.list = rest;
+        }
+        for state in kept.into_iter().rev() {
+            tuple.list = Some(self.cells.number((state, tuple.list)));
+        }
+        self.all.number(tuple)
+    }
+}
