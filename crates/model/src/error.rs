@@ -28,7 +28,9 @@ pub(crate) type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
     pub(crate) fn in_file(file: &str, cause: impl Into<String>) -> Self {
-        let (file, cause) = (file.to_owned(), cause.into());
+        // Paths and libraries' messages may quote the input, which must not drive the terminal.
+        let [file, cause] =
+            [file, &cause.into()].map(|text| text.replace(char::is_control, "\u{fffd}"));
         Self(Box::new(Details {
             file,
             cause,

@@ -3,6 +3,7 @@
 mod context;
 mod dynamics;
 mod engine;
+mod image_file;
 mod map;
 mod pattern;
 mod pixels;

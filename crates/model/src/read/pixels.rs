@@ -1,11 +1,9 @@
 //! From an image's shades to occupancy, as Nav2's map server has it from Jazzy on.
 
-use std::io::Cursor;
+use image::DynamicImage;
 
-use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Limits};
-
-use crate::error::{Error, Result};
-use crate::limits;
+use super::image_file;
+use crate::error::Result;
 use crate::raster::{OCCUPIED, Role, UNKNOWN};
 use crate::yaml::Node;
 
@@ -118,7 +116,7 @@ impl Shading {
 
 /// Decodes an image file. Errors point at `reference`.
 pub(super) fn decode(bytes: &[u8], shading: &Shading, reference: &Node) -> Result<Pixels> {
-    let image = open(bytes, reference)?;
+    let image = image_file::open(bytes, reference)?;
     let mut cells = shading.cells(&image);
     let mut warnings = Vec::new();
     if shading.role == Role::Map {
@@ -175,44 +173,4 @@ fn count(cells: &[u8], is_counted: impl Fn(u8) -> bool) -> usize {
         .chunks(128)
         .map(|block| usize::from(in_block(block)))
         .sum()
-}
-
-fn open(bytes: &[u8], reference: &Node) -> Result<DynamicImage> {
-    let damaged = |error: ImageError| -> Error {
-        match error {
-            ImageError::IoError(_) => reference.error("the image is cut short or damaged"),
-            ImageError::Limits(_) => reference
-                .error("decoding the image passes the memory limit")
-                .limit(),
-            error => reference.error(format!("the image is damaged: {error}")),
-        }
-    };
-    // A text editor may have marked a plain PGM.
-    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
-    let format = match image::guess_format(bytes) {
-        Ok(format @ (ImageFormat::Pnm | ImageFormat::Png | ImageFormat::Bmp)) => format,
-        Ok(other) => {
-            return Err(reference
-                .error(format!("the image's format is {other:?}"))
-                .help("convert it to PGM, PNG or BMP"));
-        }
-        Err(_) => return Err(reference.error("the file is not a PGM, PNG or BMP image")),
-    };
-    let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
-    let mut memory = Limits::default();
-    memory.max_alloc = Some(8 * limits::IMAGE_PIXELS);
-    reader.limits(memory);
-    let decoder = reader.into_decoder().map_err(damaged)?;
-    let (width, height) = decoder.dimensions();
-    match u64::from(width) * u64::from(height) {
-        0 => Err(reference.error("the image has no pixels")),
-        pixels if pixels > limits::IMAGE_PIXELS => {
-            let cause = format!(
-                "the image is {width} x {height}, which passes the limit of {} pixels",
-                limits::IMAGE_PIXELS
-            );
-            Err(reference.error(cause).limit())
-        }
-        _ => DynamicImage::from_decoder(decoder).map_err(damaged),
-    }
 }
