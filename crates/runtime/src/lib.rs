@@ -1,1 +1,23 @@
-//! Proviso's runtime crate.
+//! The controller file and its step function.
+//!
+//! This crate links no synthesis code. A step does no I/O and allocates nothing.
+
+mod controller;
+mod decision;
+mod diagram;
+mod file;
+pub mod funnel;
+mod monitor;
+mod outcome;
+mod supervisor;
+
+pub use controller::{Body, Controller};
+pub use decision::{Decision, Status};
+pub use diagram::{Diagram, Node};
+pub use file::{FORMAT_VERSION, FileError};
+pub use monitor::RuleMonitor;
+pub use outcome::{
+    Cause, Explanation, Interrupted, Outcome, Progress, Silent, TroubleSpot, Verdict,
+};
+pub use proviso_model::Context;
+pub use supervisor::Supervisor;

@@ -1,0 +1,135 @@
+//! A mission together with what an engine made of it.
+
+use std::io;
+use std::path::Path;
+
+use proviso_model::{Context, Mission, write_atomically};
+
+use crate::file::{self, Contents, FileError};
+use crate::funnel::FunnelController;
+
+/// A synthesised controller. It is self-contained: the mission and its maps are part of it.
+#[derive(Clone, Debug)]
+pub struct Controller {
+    mission: Mission,
+    body: Body,
+}
+
+/// The engine's part of a controller.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Body {
+    /// From the funnel engine.
+    Funnel(FunnelController),
+}
+
+impl Controller {
+    /// Joins a mission and a body. Fails if they do not fit, or an index is out of range, so that
+    /// no step can panic. Whether the certificates hold is for `proviso verify` to say.
+    pub fn new(mission: Mission, body: Body) -> Result<Self, FileError> {
+        match &body {
+            Body::Funnel(body) => body.validate(&mission),
+        }
+        .map_err(FileError::Damaged)?;
+        Ok(Self { mission, body })
+    }
+
+    /// Reads a controller file.
+    pub fn load(path: &Path) -> Result<Self, FileError> {
+        let bytes = std::fs::read(path).map_err(|source| FileError::Unreadable {
+            path: path.to_owned(),
+            source,
+        })?;
+        Self::from_bytes(&bytes)
+    }
+
+    /// Whether a file that begins with `bytes` is meant to be a controller.
+    pub fn recognises(bytes: &[u8]) -> bool {
+        file::has_magic(bytes)
+    }
+
+    /// Reads the contents of a controller file.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, FileError> {
+        let contents = Contents::open(bytes)?;
+        let body = match contents.engine {
+            "funnel" => Body::Funnel(file::unpack(contents.body)?),
+            other => return Err(FileError::Newer(format!("the engine {other:?}"))),
+        };
+        let bundle = file::unpack(contents.mission)?;
+        Self::new(Mission::from_bundle(bundle).map_err(file::damaged)?, body)
+    }
+
+    /// The contents of its file. Equal controllers give equal bytes.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let (engine, body) = match &self.body {
+            Body::Funnel(body) => ("funnel", file::pack(body)),
+        };
+        let contents = Contents {
+            engine,
+            mission: &file::pack(&*self.mission.bundle),
+            body: &body,
+        };
+        contents.seal()
+    }
+
+    /// Writes its file, or leaves `path` as it was.
+    pub fn save(&self, path: &Path) -> io::Result<()> {
+        write_atomically(path, &self.to_bytes())
+    }
+
+    /// The mission that it was made for.
+    pub fn mission(&self) -> &Mission {
+        &self.mission
+    }
+
+    /// The engine's part.
+    pub fn body(&self) -> &Body {
+        &self.body
+    }
+
+    /// What a policy does, in the mission's names. Empty for an unknown policy.
+    pub fn policy_name(&self, policy: usize) -> &str {
+        match &self.body {
+            Body::Funnel(body) => body.policies.get(policy).map_or("", |policy| &policy.name),
+        }
+    }
+
+    /// The slowest control period that the certificate covers, in seconds. For the funnel engine
+    /// it must also hold the age of the measurement and the delay of the command.
+    pub fn longest_period(&self) -> f64 {
+        match &self.body {
+            Body::Funnel(_) => self.mission.uncertainty.latency,
+        }
+    }
+
+    /// Whether a run that begins with this measured state and context is certified.
+    pub fn wins(&self, state: &[f64], context: &Context) -> bool {
+        self.accepts(state, context)
+            && match &self.body {
+                Body::Funnel(body) => body.wins(&self.mission, state, context),
+            }
+    }
+
+    /// A state near `state` from which the controller [wins](Self::wins), if there is one.
+    pub fn nearest_winning(&self, state: &[f64], context: &Context) -> Option<Vec<f64>> {
+        if !self.accepts(state, context) {
+            return None;
+        }
+        match &self.body {
+            Body::Funnel(body) => body.nearest_winning(&self.mission, state, context),
+        }
+    }
+
+    /// Whether the state is finite, and both it and the context have the mission's sizes.
+    pub(crate) fn accepts(&self, state: &[f64], context: &Context) -> bool {
+        let names = &self.mission.context;
+        let mode_known = match context.mode {
+            Some(mode) => mode < names.modes.len(),
+            None => names.modes.is_empty(),
+        };
+        mode_known
+            && context.flags.len() == names.flags.len()
+            && state.len() == self.mission.system.state_dimension()
+            && state.iter().all(|value| value.is_finite())
+    }
+}

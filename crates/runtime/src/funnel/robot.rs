@@ -1,0 +1,321 @@
+//! Driving a robot inside one funnel.
+//!
+//! The robot steers freely for the centre while each command is *certified*: either it can still
+//! stop inside the funnel, or it surely comes nearer to the centre. Where no command is, or free
+//! steering takes too long, it stops and makes [careful legs](super::careful).
+
+use std::f64::consts::{FRAC_PI_2, TAU};
+
+use super::careful::{Advice, Leg, wrap};
+use super::law::Aim;
+use super::peak::Peak;
+use super::{Funnel, RobotLaw, Steering, distance};
+
+const STOP: [f64; 2] = [0.0; 2];
+
+pub(super) struct Robot {
+    law: RobotLaw,
+    command: [f64; 2],
+    /// The time over which the next command may ramp.
+    elapsed: f64,
+    /// Bounds on the speed and turn rate that remain after a sudden stop.
+    coasting: [f64; 2],
+    speed: Peak,
+    turn_rate: Peak,
+    mode: Mode,
+    /// How long it has tried to get through this funnel.
+    effort: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Mode {
+    Free,
+    Careful(Leg),
+    /// At rest in the core.
+    Centred,
+    /// Near enough to the centre of a root; it will not move again for noise.
+    Settled,
+}
+
+/// Where the centre is measured to be.
+#[derive(Clone, Copy)]
+struct Sight {
+    offset: [f64; 2],
+    range: f64,
+    /// The angle from the direction of travel to the centre.
+    misalignment: f64,
+    /// How far the real robot surely is from the rim.
+    room: f64,
+}
+
+impl Robot {
+    pub fn new(law: &RobotLaw) -> Self {
+        Self {
+            law: *law,
+            command: STOP,
+            elapsed: 0.0,
+            coasting: STOP,
+            speed: Peak::new(law.latency),
+            turn_rate: Peak::new(law.latency),
+            mode: Mode::Free,
+            effort: 0.0,
+        }
+    }
+
+    pub fn assume_moving(&mut self) {
+        let turn_rate = self.law.steering.map_or(0.0, |it| it.max_rate);
+        self.coasting = [self.law.max_speed, turn_rate];
+        self.speed.push(self.law.max_speed);
+        self.turn_rate.push(turn_rate);
+    }
+
+    pub fn wait(&mut self, elapsed: f64) {
+        self.elapsed = elapsed.min(self.law.latency);
+        self.speed.wait(self.elapsed);
+        self.turn_rate.wait(self.elapsed);
+    }
+
+    pub fn envelope(&self) -> f64 {
+        let travel = if self.is_at_rest() {
+            0.0
+        } else {
+            self.travel_with(STOP)
+        };
+        self.law.position_error + travel
+    }
+
+    pub fn doubt(&self) -> f64 {
+        let speed = self.speed.get() + self.law.velocity_error;
+        self.law.position_error + speed * self.law.latency
+    }
+
+    pub fn suits(&self, funnel: &Funnel) -> bool {
+        self.speed.get() <= funnel.speed_limit
+    }
+
+    pub fn comfort(&self, funnel: &Funnel) -> f64 {
+        let law = &self.law;
+        let at_top_speed = law.travel(law.max_speed, 0.0) + 2.0 * law.position_error;
+        law.position_error + at_top_speed.min(0.6 * (funnel.radius - law.position_error))
+    }
+
+    pub fn is_centred(&self) -> bool {
+        matches!(self.mode, Mode::Centred)
+    }
+
+    pub fn enter(&mut self) {
+        self.mode = Mode::Free;
+        self.effort = 0.0;
+    }
+
+    pub fn input(&self) -> &[f64] {
+        &self.command
+    }
+
+    pub fn halt(&mut self) {
+        self.issue(STOP);
+    }
+
+    pub fn drive(&mut self, state: &[f64], funnel: &Funnel, aim: Aim) -> bool {
+        let sight = self.sight(state, funnel);
+        let passing = matches!(aim, Aim::Pass(_));
+        let overdue = self.effort > self.patience(funnel);
+        if let Mode::Careful(mut leg) = self.mode {
+            let crawl = self.law.travel(self.crawl(), 0.0);
+            let has_room = sight.room >= crawl + self.travel_with(STOP);
+            if has_room && !(overdue && passing) {
+                self.mode = Mode::Free;
+            } else {
+                let advice = leg.advise(&self.law, state, sight.offset, self.is_at_rest());
+                let (mode, command) = match advice {
+                    Advice::Command(command) => (Mode::Careful(leg), command),
+                    Advice::Done { in_core: true } => (Mode::Centred, STOP),
+                    Advice::Done { in_core: false } => (Mode::Free, STOP),
+                };
+                self.mode = mode;
+                self.issue(self.ramp(command));
+                return true;
+            }
+        }
+        let wants_to_move = match (aim, self.mode) {
+            (Aim::Hold, _) | (_, Mode::Centred) | (Aim::Settle, Mode::Settled) => false,
+            (Aim::Settle | Aim::Pass(_), _) => true,
+        };
+        let mut command = None;
+        if wants_to_move {
+            self.effort += self.elapsed;
+            self.mode = Mode::Free;
+            let arrived = !passing && sight.range <= self.law.core.max(0.2 * funnel.radius);
+            if !overdue && !arrived {
+                command = self.certified_command(sight, self.cruise(sight, funnel, aim));
+            }
+            if command.is_none() && !passing {
+                self.mode = Mode::Settled;
+            } else if command.is_none() && self.is_at_rest() {
+                self.mode = Mode::Careful(Leg::new(&self.law, state, sight.offset));
+            }
+        }
+        self.issue(command.unwrap_or_else(|| self.ramp(STOP)));
+        passing || self.command != STOP
+    }
+
+    fn sight(&self, state: &[f64], funnel: &Funnel) -> Sight {
+        let offset = [funnel.center[0] - state[0], funnel.center[1] - state[1]];
+        let range = offset[0].hypot(offset[1]);
+        let turn = |_| wrap(offset[1].atan2(offset[0]) - state[2]);
+        Sight {
+            offset,
+            range,
+            misalignment: self.law.steering.map_or(0.0, turn),
+            room: funnel.radius - range - self.law.position_error,
+        }
+    }
+
+    /// Twice the time that a careful robot would take to cross the funnel.
+    fn patience(&self, funnel: &Funnel) -> f64 {
+        let law = &self.law;
+        let turning = law.steering.map_or(0.0, |it| TAU / it.careful_rate);
+        let braking = law.max_speed / law.acceleration + 10.0 * law.latency;
+        2.0 * (funnel.radius / law.careful_speed + turning + braking)
+    }
+
+    /// The least speed that is worth driving at.
+    fn crawl(&self) -> f64 {
+        self.law.careful_speed / 2.0
+    }
+
+    /// The speed from which it can slow down in time for what comes at the centre.
+    fn cruise(&self, sight: Sight, funnel: &Funnel, aim: Aim) -> f64 {
+        let law = &self.law;
+        let (room_after, limit_after) = match aim {
+            Aim::Pass(next) => {
+                let depth = next.radius - distance(&funnel.center, &next.center);
+                ((depth - law.position_error).max(0.0), next.speed_limit)
+            }
+            _ => (0.0, law.max_speed),
+        };
+        let speed = law.speed_for(room_after + sight.range / 2.0, 0.0);
+        let limit = funnel.speed_limit.min(limit_after).min(law.max_speed);
+        speed.max(self.crawl()).min(limit)
+    }
+
+    /// A certified command towards the centre, at `speed` or as near to it as there is room for.
+    fn certified_command(&self, sight: Sight, speed: f64) -> Option<[f64; 2]> {
+        let certified = |command: &[f64; 2]| {
+            self.travel_with(*command) <= sight.room || self.descends(sight, *command)
+        };
+        let command = self.ramp(self.pursue(sight, speed));
+        if certified(&command) {
+            return Some(command);
+        }
+        let turn_rate = self.turn_rate.get().max(self.magnitudes(command)[1]);
+        let slower = (0.999 * self.law.speed_for(sight.room, turn_rate)).min(speed);
+        (slower >= self.crawl())
+            .then(|| self.ramp(self.pursue(sight, slower)))
+            .filter(certified)
+    }
+
+    /// The feedback law.
+    fn pursue(&self, sight: Sight, speed: f64) -> [f64; 2] {
+        let Some(steering) = self.law.steering else {
+            return sight.offset.map(|it| it * speed / sight.range.max(1e-12));
+        };
+        let error = sight.misalignment.abs();
+        let turn_rate = self.turn_rate_for(&steering, sight, speed);
+        // Slow enough that the centre stays outside the turning circle.
+        let curving = 0.4 * steering.max_rate * sight.range / error.sin().max(1e-6);
+        let forward = (speed * error.cos().max(0.0).powi(2)).min(curving);
+        [forward, turn_rate.copysign(sight.misalignment)]
+    }
+
+    /// Gentle for errors that noise can explain, and as brisk as the delay allows beyond them.
+    fn turn_rate_for(&self, steering: &Steering, sight: Sight, speed: f64) -> f64 {
+        let law = &self.law;
+        let error = sight.misalignment.abs();
+        let brisk = (0.45 / law.reaction_time()).min(4.0 * steering.max_rate);
+        let gentle = (2.0 * speed / sight.range.max(1e-9)).clamp(0.2 * brisk, 0.5 * brisk);
+        let noise = 0.1 + law.heading_error + law.position_error / sight.range.max(1e-9);
+        let rate = gentle * error + (brisk - gentle) * (error - noise.min(0.6)).max(0.0);
+        let stoppable = (steering.acceleration * error.max(1e-12)).sqrt();
+        rate.min(stoppable).min(steering.max_rate)
+    }
+
+    /// Whether the real distance to the centre cannot grow while `command` acts. With lag, the
+    /// braking that follows could undo that, so then only the room to stop certifies a command.
+    fn descends(&self, sight: Sight, command: [f64; 2]) -> bool {
+        let law = &self.law;
+        let [speed, turn_rate] = self.magnitudes(command);
+        let spread = law.position_error + self.travel_with(command);
+        if !law.is_instant() || spread >= sight.range {
+            return false;
+        }
+        let turning = self.turn_rate.get().max(turn_rate) * law.latency;
+        let angle =
+            sight.misalignment.abs() + law.heading_error + turning + (spread / sight.range).asin();
+        angle < FRAC_PI_2 && speed * angle.cos() > law.velocity_error
+    }
+
+    /// The way to rest, if `command` is the last before braking.
+    fn travel_with(&self, command: [f64; 2]) -> f64 {
+        let [speed, turn_rate] = self.magnitudes(command);
+        self.law.travel(
+            speed.max(self.speed.get()),
+            turn_rate.max(self.turn_rate.get()),
+        )
+    }
+
+    /// The command nearest to `wanted` that keeps every limit.
+    fn ramp(&self, wanted: [f64; 2]) -> [f64; 2] {
+        let [first, second] = self.command;
+        let reach = self.change(self.law.acceleration);
+        let Some(steering) = self.law.steering else {
+            let gap = (wanted[0] - first).hypot(wanted[1] - second);
+            if gap <= reach {
+                return wanted;
+            }
+            return [0, 1].map(|i| self.command[i] + (wanted[i] - self.command[i]) * reach / gap);
+        };
+        let turn_reach = self.change(steering.acceleration);
+        let (slowest, half_track) = ((first - reach).max(0.0), steering.track / 2.0);
+        let mut turn_rate = wanted[1].clamp(second - turn_reach, second + turn_reach);
+        if half_track > 0.0 {
+            let spare = ((self.law.max_speed - slowest) / half_track).max(0.0);
+            turn_rate = turn_rate.clamp(-spare, spare);
+        }
+        let fastest = (first + reach).min(self.law.max_speed - turn_rate.abs() * half_track);
+        [wanted[0].min(fastest).max(slowest), turn_rate]
+    }
+
+    /// How much a velocity may change since the last command.
+    fn change(&self, acceleration: f64) -> f64 {
+        if acceleration.is_finite() {
+            acceleration * self.elapsed
+        } else {
+            acceleration
+        }
+    }
+
+    fn issue(&mut self, command: [f64; 2]) {
+        let [speed, turn_rate] = self.magnitudes(command);
+        self.coasting = [
+            speed.max(self.coasting[0] - self.change(self.law.acceleration)),
+            turn_rate.max(self.coasting[1] - self.change(self.law.turn_acceleration())),
+        ];
+        self.speed.push(self.coasting[0]);
+        self.turn_rate.push(self.coasting[1]);
+        // Adding zero turns a negative zero into a plain one.
+        self.command = command.map(|it| it + 0.0);
+    }
+
+    /// The speed and the size of the turn rate.
+    fn magnitudes(&self, [first, second]: [f64; 2]) -> [f64; 2] {
+        match self.law.steering {
+            Some(_) => [first, second.abs()],
+            None => [first.hypot(second), 0.0],
+        }
+    }
+
+    fn is_at_rest(&self) -> bool {
+        self.speed.get() == 0.0 && self.turn_rate.get() == 0.0
+    }
+}

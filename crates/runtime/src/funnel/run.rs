@@ -1,0 +1,287 @@
+//! One control step: read, switch policy, hand over, drive.
+
+use proviso_model::Mission;
+
+use super::law::{Aim, Driver, Fix};
+use super::reading::{Reader, depth};
+use super::tracker::{Layout, Tracker};
+use super::{Funnel, FunnelController, Law, Plan, Policy};
+use crate::supervisor::{Run, Sample};
+use crate::{Body, Controller, Decision, Status};
+
+/// Below 1, so that of two equally good funnels the further is taken and the path is straighter.
+const FAR_SIGHT: f64 = 0.9;
+
+pub(crate) struct FunnelRun {
+    layout: Layout,
+    driver: Driver,
+    reader: Reader,
+    tracker: Tracker,
+    /// The letter, without its outputs, that the measurement suggests.
+    wanted: Vec<bool>,
+    /// The funnel whose basin holds the real state.
+    funnel: Option<u32>,
+    policy: Option<u32>,
+    status: Status,
+    last_time: Option<f64>,
+}
+
+fn parts(controller: &Controller) -> (&Mission, &FunnelController) {
+    match controller.body() {
+        Body::Funnel(body) => (controller.mission(), body),
+        #[allow(unreachable_patterns)]
+        _ => unreachable!("a run is given the controller that it was made for"),
+    }
+}
+
+impl FunnelRun {
+    pub fn new(mission: &Mission, body: &FunnelController) -> Self {
+        // Built now, because a step must not allocate.
+        body.atlas.index();
+        let layout = Layout::of(mission);
+        Self {
+            layout,
+            driver: Driver::new(&body.law),
+            reader: Reader::new(mission),
+            tracker: Tracker::new(mission),
+            wanted: vec![false; layout.outputs],
+            funnel: None,
+            policy: None,
+            status: Status::OutsideWinningRegion,
+            last_time: None,
+        }
+    }
+
+    /// Brings the funnel, the readings and the policy up to date with a sample.
+    fn perceive(&mut self, mission: &Mission, body: &FunnelController, sample: Sample) {
+        let Sample { state, context, .. } = sample;
+        self.layout.write_context(context, &mut self.wanted);
+        let fix = body.law.locate(state);
+        let slack = body.law.reserve() + body.law.measurement_error();
+        let has_left = |&funnel: &u32| {
+            let funnel = &body.atlas.funnels[funnel as usize];
+            fix.distance_to(funnel) > (funnel.radius + slack) * (1.0 + 1e-9)
+        };
+        if self.funnel.as_ref().is_some_and(has_left) {
+            self.relocate();
+        }
+        if let Some(funnel) = self.funnel {
+            let readings = &mut self.wanted[..self.layout.modes];
+            readings.copy_from_slice(self.tracker.readings());
+            let (zone, depths) = (body.atlas.zone_of(funnel), &body.entry_depths);
+            let doubt = |dimension| self.driver.doubt(dimension);
+            self.reader
+                .update(mission, zone, depths, doubt, state, readings);
+        } else if self.tracker.broken().is_none() {
+            let (margin, suit) = (self.driver.envelope(), |it: &Funnel| self.driver.suits(it));
+            let (tracker, wanted) = (&mut self.tracker, &mut self.wanted);
+            self.funnel = body.admit(mission, tracker, state, margin, wanted, suit);
+            self.reader.begin(state);
+            self.driver.enter();
+        }
+        self.advance(mission, body, state);
+    }
+
+    /// Reads the wanted letter in the active funnel's zone, and looks up the policy.
+    fn advance(&mut self, mission: &Mission, body: &FunnelController, state: &[f64]) {
+        self.policy = None;
+        let Some(funnel) = self.funnel else {
+            return;
+        };
+        let zone = body.atlas.zone_of(funnel);
+        let doubtful = || {
+            let bit = |(bit, &region): (usize, &u32)| {
+                let dimension = mission.regions[region as usize].shape.dimension();
+                let near = depth(mission, region, state).abs() <= self.driver.doubt(dimension);
+                u32::from(near) << bit
+            };
+            zone.straddled.iter().enumerate().map(bit).sum()
+        };
+        self.tracker.read(body, zone, &self.wanted, doubtful);
+        let readings = self.tracker.readings();
+        for region in zone.straddled.iter().map(|&region| region as usize) {
+            if readings[region] != self.wanted[region] {
+                self.reader.overrule(region);
+                self.wanted[region] = readings[region];
+            }
+        }
+        if let (Some(situation), None) = (self.tracker.situation(), self.tracker.broken()) {
+            self.policy = body.strategy.policy(situation, zone.place(readings));
+        }
+    }
+
+    /// The active policy and its part in the active zone, if it is to be followed now.
+    fn course<'a>(&self, body: &'a FunnelController) -> Option<(&'a Policy, &'a Plan)> {
+        let policy = &body.policies[self.policy? as usize];
+        let plan = policy.plan(body.atlas.funnels[self.funnel? as usize].zone)?;
+        if self.tracker.owed(body).is_none() {
+            return Some((policy, plan));
+        }
+        // A system with momentum waits best by going on into the region that it has just entered.
+        let readings = self.tracker.readings();
+        let keeps_readings = |&zone: &u32| {
+            let inside = &body.atlas.zones[zone as usize].inside;
+            let read = readings.iter().filter(|&&holds| holds).count();
+            inside.len() == read && inside.iter().all(|&region| readings[region as usize])
+        };
+        let settles = plan.is_target || plan.successors.iter().all(keeps_readings);
+        (matches!(body.law, Law::Affine(_)) && settles).then_some((policy, plan))
+    }
+
+    /// The best cheaper funnel that can take over now.
+    fn successor(&self, body: &FunnelController, fix: &Fix) -> Option<u32> {
+        let (policy, plan) = self.course(body)?;
+        let atlas = &body.atlas;
+        let active = self.funnel?;
+        let offset = |funnel: u32| (funnel - atlas.zone_of(funnel).funnels.start) as usize;
+        let (cost, parent) = (plan.costs[offset(active)], plan.parents[offset(active)]);
+        if parent == active {
+            return None;
+        }
+        if self.driver.is_centred() {
+            return Some(parent);
+        }
+        let envelope = self.driver.envelope();
+        let mut best = None;
+        let mut least = f64::INFINITY;
+        atlas
+            .index()
+            .containing(&fix.point, envelope, |index, apart| {
+                let funnel = &atlas.funnels[index as usize];
+                let theirs = if funnel.zone == plan.zone {
+                    Some(plan)
+                } else if plan.successors.contains(&funnel.zone) {
+                    policy.plan(funnel.zone)
+                } else {
+                    None
+                };
+                let Some(their_cost) = theirs.map(|plan| plan.costs[offset(index)]) else {
+                    return;
+                };
+                let score = FAR_SIGHT * apart + f64::from(their_cost);
+                if their_cost >= cost || score >= least {
+                    return;
+                }
+                let depth = funnel.radius - fix.lift(apart);
+                let is_deep =
+                    depth >= envelope && (index == parent || depth >= self.driver.comfort(funnel));
+                if is_deep && self.driver.suits(funnel) {
+                    (best, least) = (Some(index), score);
+                }
+            });
+        // The parent is taken even when it looks worse, since progress rests on it.
+        let here = &atlas.funnels[active as usize];
+        let staying = FAR_SIGHT * super::distance(&fix.point, &here.center) + f64::from(cost);
+        let near_centre = fix.distance_to(here) <= body.law.core().max(0.3 * here.radius);
+        best.filter(|_| least <= staying || near_centre)
+    }
+
+    fn drive(&mut self, mission: &Mission, body: &FunnelController, state: &[f64]) -> bool {
+        if let Some(next) = self.successor(body, &body.law.locate(state)) {
+            self.funnel = Some(next);
+            self.driver.enter();
+            let readings = &mut self.wanted[..self.layout.modes];
+            body.atlas.zone_of(next).constrain(readings);
+            self.advance(mission, body, state);
+        }
+        let Some(active) = self.funnel else {
+            self.driver.halt(Some(state), None);
+            return false;
+        };
+        let funnels = &body.atlas.funnels;
+        let offset = (active - body.atlas.zone_of(active).funnels.start) as usize;
+        let aim = match self.course(body).map(|(_, plan)| plan.parents[offset]) {
+            None => Aim::Hold,
+            Some(parent) if parent == active => Aim::Settle,
+            Some(parent) => Aim::Pass(&funnels[parent as usize]),
+        };
+        self.driver.drive(state, &funnels[active as usize], aim)
+    }
+
+    fn active<'a>(&self, body: &'a FunnelController) -> Option<&'a Funnel> {
+        Some(&body.atlas.funnels[self.funnel? as usize])
+    }
+}
+
+impl Run for FunnelRun {
+    fn step(&mut self, controller: &Controller, sample: Sample, held: bool) {
+        let (mission, body) = parts(controller);
+        let last_time = self.last_time.replace(sample.time).unwrap_or(sample.time);
+        self.driver.wait((sample.time - last_time).max(0.0));
+        self.perceive(mission, body, sample);
+        let under_way = if held {
+            self.driver.halt(Some(sample.state), self.active(body));
+            false
+        } else {
+            self.drive(mission, body, sample.state)
+        };
+        self.status = match (self.tracker.broken(), self.tracker.owed(body)) {
+            (Some(rule), _) => Status::AssumptionBroken { rule },
+            _ if self.policy.is_none() => Status::OutsideWinningRegion,
+            (_, Some(rule)) => Status::Waiting { rule },
+            _ if under_way => Status::Driving,
+            _ => Status::Resting,
+        };
+    }
+
+    fn hear(&mut self, controller: &Controller, sample: Sample) {
+        let (mission, body) = parts(controller);
+        self.perceive(mission, body, sample);
+    }
+
+    fn reject(&mut self, _controller: &Controller) {
+        self.driver.wait(0.0);
+        self.driver.halt(None, None);
+        self.status = Status::InvalidState;
+    }
+
+    fn restart(&mut self) {
+        self.tracker.restart();
+        self.relocate();
+    }
+
+    fn relocate(&mut self) {
+        (self.funnel, self.policy) = (None, None);
+        if let Driver::Affine(regulator) = &mut self.driver {
+            regulator.release();
+        }
+    }
+
+    fn assume_moving(&mut self, _controller: &Controller) {
+        if let Driver::Robot(robot) = &mut self.driver {
+            robot.assume_moving();
+        }
+    }
+
+    fn decision(&self) -> Decision<'_> {
+        Decision {
+            input: self.driver.input(),
+            outputs: self.tracker.outputs(),
+            policy: self.policy.map(|policy| policy as usize),
+            status: self.status,
+        }
+    }
+
+    fn readings(&self) -> &[bool] {
+        self.tracker.readings()
+    }
+
+    fn active_funnel(&self) -> Option<u32> {
+        self.funnel
+    }
+
+    fn way_ahead(&self, controller: &Controller) -> Vec<Vec<f64>> {
+        let (_, body) = parts(controller);
+        let atlas = &body.atlas;
+        let parent = |&funnel: &u32| {
+            let plan =
+                body.policies[self.policy? as usize].plan(atlas.funnels[funnel as usize].zone)?;
+            let parent = plan.parents[(funnel - atlas.zone_of(funnel).funnels.start) as usize];
+            (parent != funnel).then_some(parent)
+        };
+        std::iter::successors(self.funnel, parent)
+            .take(atlas.funnels.len())
+            .map(|funnel| body.law.state_at(&atlas.funnels[funnel as usize].center))
+            .collect()
+    }
+}
