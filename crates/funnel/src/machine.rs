@@ -1,0 +1,282 @@
+//! The automaton that the games are played on.
+//!
+//! It is the parity automaton of "assumptions imply guarantees", run beside a safety monitor of
+//! each side. So a guarantee may not be broken now on the strength of an assumption that fails
+//! later, and a broken assumption is never mistaken for a job done.
+
+use std::collections::hash_map::Entry;
+use std::hash::Hash;
+
+use proviso_logic::diagram::{self, DiagramBuilder, IMPOSSIBLE};
+use proviso_logic::{
+    Alphabet, Bdd, DecisionDiagram, Formula, ParityAutomaton, SafetyMonitor, translate,
+};
+use proviso_model::{Context, Mission};
+use proviso_runtime::funnel::{Situation, Transition};
+use proviso_runtime::{Diagram, Interrupted, Node, Progress};
+use rustc_hash::FxHashMap;
+
+use crate::rules::{Rules, within_limits};
+
+pub struct Machine {
+    pub diagram: Diagram,
+    pub initial_root: u32,
+    pub transitions: Vec<Transition>,
+    pub situations: Vec<Situation>,
+    pub first_context: u32,
+    pub first_output: u32,
+}
+
+impl Machine {
+    /// The machine of `rules`, or `None` if no word keeps the assumptions.
+    pub fn new(
+        mission: &Mission,
+        rules: &Rules,
+        alphabet: &Alphabet,
+        progress: &dyn Progress,
+    ) -> Result<Option<Self>, Interrupted> {
+        let assumed = Formula::and(rules.assumptions.iter().cloned());
+        let guaranteed = Formula::and(rules.guarantees.iter().cloned());
+        let monitor =
+            |formula| within_limits(progress, |it| SafetyMonitor::new(formula, alphabet, it));
+        let assumptions = monitor(&assumed)?;
+        if assumptions.is_dead(assumptions.initial()) {
+            return Ok(None);
+        }
+        let whole = assumed.clone().implies(guaranteed.clone());
+        // Without assumptions, the automaton's own empty state shows a broken guarantee.
+        let watched = if rules.assumptions.is_empty() {
+            &assumed
+        } else {
+            &guaranteed
+        };
+        let (automaton, guarantees) = rayon::join(
+            || within_limits(progress, |limits| translate(&whole, alphabet, limits)),
+            || monitor(watched),
+        );
+        let (automaton, guarantees) = (automaton?, guarantees?);
+
+        let states = 0..automaton.state_count() as u32;
+        let calm = indicators(states.map(|state| automaton.accepts_forever(state)));
+        let owed = indicators(unrepeatable(&assumptions, alphabet).into_iter());
+        let mut product = Product {
+            automaton: &automaton,
+            monitors: [&assumptions, &guarantees],
+            parts: [
+                automaton.diagram(),
+                assumptions.diagram(),
+                guarantees.diagram(),
+                &calm,
+                &owed,
+            ],
+            memo: FxHashMap::default(),
+            nodes: Numbering::default(),
+            states: Numbering::default(),
+            situations: Numbering::default(),
+            transitions: Numbering::default(),
+        };
+        product.states.number([0; 3]);
+        let mut roots = Vec::new();
+        while let Some(&[state, assumed, guaranteed]) = product.states.items.get(roots.len()) {
+            let states = [state, assumed, guaranteed, state, assumed];
+            let nodes = std::array::from_fn(|i| product.parts[i].roots()[states[i] as usize]);
+            roots.push(product.combine(nodes));
+            progress.check()?;
+        }
+        let situation = |&(state, calm, owed): &(u32, bool, bool)| Situation {
+            root: roots[state as usize],
+            calm,
+            owed,
+        };
+        let outputs = mission.context.outputs.len();
+        Ok(Some(Self {
+            situations: product.situations.items.iter().map(situation).collect(),
+            diagram: Diagram(product.nodes.items),
+            initial_root: roots[0],
+            transitions: product.transitions.items,
+            first_context: mission.regions.len() as u32,
+            first_output: (alphabet.names().len() - outputs) as u32,
+        }))
+    }
+
+    /// The node below `root` for the letters in which exactly the regions in `label` hold.
+    pub fn after_regions(&self, root: u32, label: &[u32]) -> u32 {
+        let holds = |region: usize| label.contains(&(region as u32));
+        self.diagram
+            .descend(root, self.first_context as usize, holds)
+    }
+
+    /// The node below `node`, which is past the regions, for the letters with this context.
+    pub fn after_context(&self, mission: &Mission, node: u32, context: &Context) -> u32 {
+        let modes = mission.context.modes.len();
+        let holds = |variable: usize| match variable - self.first_context as usize {
+            mode if mode < modes => context.mode == Some(mode),
+            flag => context.flags[flag - modes],
+        };
+        self.diagram
+            .descend(node, self.first_output as usize, holds)
+    }
+
+    /// For each situation, whether the world can go on owing a change from there for ever.
+    pub fn owing_for_ever(&self) -> Vec<bool> {
+        let mut owing: Vec<bool> = self.situations.iter().map(|it| it.owed).collect();
+        let mut leads_on = vec![false; self.diagram.0.len()];
+        loop {
+            for (id, node) in self.diagram.0.iter().enumerate() {
+                leads_on[id] = match *node {
+                    Node::Branch { low, high, .. } => {
+                        leads_on[low as usize] || leads_on[high as usize]
+                    }
+                    Node::Leaf(leaf) => matches!(
+                        self.transitions[leaf as usize],
+                        Transition::To { situation, .. } if owing[situation as usize]
+                    ),
+                };
+            }
+            let situations = self.situations.iter().zip(&owing);
+            let next: Vec<bool> = situations
+                .map(|(it, &owes)| owes && leads_on[it.root as usize])
+                .collect();
+            if next == owing {
+                return owing;
+            }
+            owing = next;
+        }
+    }
+}
+
+/// For each state, the letters that the monitor can read once but not twice.
+fn unrepeatable(monitor: &SafetyMonitor, alphabet: &Alphabet) -> Vec<Bdd> {
+    let states = 0..monitor.state_count() as u32;
+    let edges: Vec<Vec<(Bdd, u32)>> = states.map(|state| monitor.edges(state)).collect();
+    let fatal = |state: u32| {
+        edges[state as usize]
+            .iter()
+            .find(|edge| monitor.is_dead(edge.1))
+    };
+    let letters = |edges: &Vec<(Bdd, u32)>| {
+        let parts = edges
+            .iter()
+            .filter_map(|(guard, next)| Some(guard.and(&fatal(*next)?.0)));
+        parts.fold(alphabet.variables().mk_false(), |all, part| all.or(&part))
+    };
+    edges.iter().map(letters).collect()
+}
+
+/// A root for each set of letters, with the value 1 inside it and 0 outside.
+fn indicators(sets: impl Iterator<Item = Bdd>) -> DecisionDiagram {
+    let mut builder = DiagramBuilder::default();
+    for set in sets {
+        builder.add(&[(set, 1)], 0);
+    }
+    builder.finish()
+}
+
+struct Numbering<T> {
+    items: Vec<T>,
+    numbers: FxHashMap<T, u32>,
+}
+
+impl<T> Default for Numbering<T> {
+    fn default() -> Self {
+        Self {
+            items: Vec::new(),
+            numbers: FxHashMap::default(),
+        }
+    }
+}
+
+impl<T: Copy + Eq + Hash> Numbering<T> {
+    fn number(&mut self, item: T) -> u32 {
+        match self.numbers.entry(item) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(fresh) => {
+                self.items.push(item);
+                *fresh.insert(self.items.len() as u32 - 1)
+            }
+        }
+    }
+}
+
+/// Walks five diagrams together: the automaton, the two monitors, and whether a letter is calm
+/// and whether it leaves a change owed.
+struct Product<'a> {
+    automaton: &'a ParityAutomaton,
+    monitors: [&'a SafetyMonitor; 2],
+    parts: [&'a DecisionDiagram; 5],
+    memo: FxHashMap<[u32; 5], u32>,
+    nodes: Numbering<Node>,
+    states: Numbering<[u32; 3]>,
+    situations: Numbering<(u32, bool, bool)>,
+    transitions: Numbering<Transition>,
+}
+
+impl Product<'_> {
+    fn combine(&mut self, ids: [u32; 5]) -> u32 {
+        let nodes: [diagram::Node; 5] = std::array::from_fn(|i| self.parts[i].node(ids[i]));
+        if let Some(transition) = self.transition(nodes) {
+            let leaf = Node::Leaf(self.transitions.number(transition));
+            return self.nodes.number(leaf);
+        }
+        if let Some(&known) = self.memo.get(&ids) {
+            return known;
+        }
+        let tested = nodes.iter().filter_map(|node| match node {
+            diagram::Node::Branch { variable, .. } => Some(*variable),
+            diagram::Node::Leaf(_) => None,
+        });
+        let first = tested.min().expect("leaves alone make a transition");
+        let [low, high] = [false, true].map(|value| {
+            self.combine(std::array::from_fn(|i| match nodes[i] {
+                diagram::Node::Branch {
+                    variable,
+                    low,
+                    high,
+                } if variable == first => {
+                    if value {
+                        high
+                    } else {
+                        low
+                    }
+                }
+                _ => ids[i],
+            }))
+        });
+        let variable = first;
+        let node = if low == high {
+            low
+        } else {
+            self.nodes.number(Node::Branch {
+                variable,
+                low,
+                high,
+            })
+        };
+        self.memo.insert(ids, node);
+        node
+    }
+
+    /// The transition, if the rest of the letter cannot change it.
+    fn transition(&mut self, nodes: [diagram::Node; 5]) -> Option<Transition> {
+        let [step, assumed, guaranteed, calm, owed] = nodes.map(|node| match node {
+            diagram::Node::Leaf(value) => Some(value),
+            diagram::Node::Branch { .. } => None,
+        });
+        let assumed = assumed?;
+        if assumed == IMPOSSIBLE {
+            return Some(Transition::Impossible);
+        } else if self.monitors[0].is_dead(assumed) {
+            return Some(Transition::AssumptionBroken);
+        }
+        let (step, guaranteed) = (self.automaton.transition(step?)?, guaranteed?);
+        if self.monitors[1].is_dead(guaranteed) || self.automaton.is_empty(step.target) {
+            return Some(Transition::GuaranteeBroken);
+        }
+        let (calm, owed) = (calm? == 1, owed? == 1);
+        let state = self.states.number([step.target, assumed, guaranteed]);
+        Some(Transition::To {
+            situation: self.situations.number((state, calm, owed)),
+            priority: step.priority,
+        })
+    }
+}

@@ -1,0 +1,181 @@
+//! The initial game, in which the system jumps to any label at will, and the reach-while-avoid
+//! objectives that its strategy template asks for.
+
+use fixedbitset::FixedBitSet;
+use proviso_games::{EdgeRule, Player, Template, template};
+use proviso_model::{Context, Mission};
+use proviso_runtime::{Interrupted, Node, Progress};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::explorer::Explored;
+use crate::labels::Labels;
+use crate::letters::{Conduct, Letters, Next};
+use crate::machine::Machine;
+
+/// Reach one of some labels and stay there, and never show one of some others.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Objective {
+    pub reach: FixedBitSet,
+    pub avoid: FixedBitSet,
+    /// The same for all objectives that have the same goal, whatever they avoid.
+    pub target: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Vertex {
+    /// The controller picks a label. Its successors are in the order of the labels.
+    State {
+        root: u32,
+    },
+    Node(u32),
+    Won,
+    Lost,
+}
+
+pub struct InitialGame {
+    pub explored: Explored<Vertex>,
+    pub template: Template,
+}
+
+/// The objectives, those that avoid less first, and the targets that each state asks for.
+pub struct Objectives {
+    pub all: Vec<Objective>,
+    pub wanted: FxHashMap<u32, Vec<u32>>,
+}
+
+impl InitialGame {
+    pub fn solve(
+        machine: &Machine,
+        labels: &Labels,
+        conduct: Conduct,
+        progress: &dyn Progress,
+    ) -> Result<Self, Interrupted> {
+        let mut letters = Letters::new(machine, conduct);
+        let vertex = |next: Next| match next {
+            Next::Node(node) => Vertex::Node(node),
+            Next::Situation(situation) => Vertex::State {
+                root: machine.situations[situation as usize].root,
+            },
+            Next::Won => Vertex::Won,
+            Next::Lost => Vertex::Lost,
+        };
+        let root = machine.initial_root;
+        let explored = Explored::new(
+            [Vertex::State { root }],
+            progress,
+            |key, successors| match key {
+                Vertex::State { root } => {
+                    successors.extend(
+                        labels
+                            .all()
+                            .iter()
+                            .map(|label| vertex(letters.enter(root, label))),
+                    );
+                    (Player::Even, 0)
+                }
+                Vertex::Node(node) => {
+                    let choice = letters.choice(node);
+                    successors.extend(choice.options.into_iter().map(vertex));
+                    (choice.owner, choice.priority)
+                }
+                Vertex::Won => {
+                    successors.push(Vertex::Won);
+                    (Player::Odd, 0)
+                }
+                Vertex::Lost => (Player::Even, 0),
+            },
+        )?;
+        let template = template(&explored.game);
+        Ok(Self { explored, template })
+    }
+
+    /// Whether the game can be won after a first letter with this label and context; without a
+    /// context, in some context.
+    pub fn wins_first(
+        &self,
+        mission: &Mission,
+        machine: &Machine,
+        label: &[u32],
+        context: Option<&Context>,
+    ) -> bool {
+        let mut pending = vec![machine.after_regions(machine.initial_root, label)];
+        if let Some(context) = context {
+            pending[0] = machine.after_context(mission, pending[0], context);
+        }
+        let mut seen = FxHashSet::default();
+        while let Some(node) = pending.pop() {
+            let vertex = self.explored.vertex(Vertex::Node(node));
+            if vertex.is_some_and(|vertex| self.template.wins(vertex)) {
+                return true;
+            }
+            if let (Node::Branch { low, high, .. }, true) =
+                (machine.diagram.node(node), seen.insert(node))
+            {
+                pending.extend([low, high]);
+            }
+        }
+        false
+    }
+
+    /// For each winning state: reach what the template allows, avoiding what it forbids, and again
+    /// avoiding also what it allows only finitely often.
+    pub fn objectives(&self, labels: &Labels) -> Objectives {
+        let mut requests = Vec::new();
+        for (vertex, key) in (0..).zip(&self.explored.keys) {
+            let (&Vertex::State { root }, true) = (key, self.template.wins(vertex)) else {
+                continue;
+            };
+            let moves = self.template.moves(vertex);
+            let ruled = |rule: EdgeRule| labels.select(|label| moves[label].1 == rule);
+            let live = ruled(EdgeRule::Live);
+            let reach = if live.is_clear() {
+                ruled(EdgeRule::Free)
+            } else {
+                live
+            };
+            requests.push((
+                root,
+                reach,
+                ruled(EdgeRule::Unsafe),
+                ruled(EdgeRule::CoLive),
+            ));
+        }
+        // The goal is what is left of `reach` among the labels that no state forbids.
+        let mut risky = FixedBitSet::with_capacity(labels.all().len());
+        for (_, _, forbidden, _) in &requests {
+            risky.union_with(forbidden);
+        }
+        let mut goals = FxHashMap::default();
+        let mut objectives = Objectives {
+            all: Vec::new(),
+            wanted: FxHashMap::default(),
+        };
+        let mut seen = FxHashSet::default();
+        for (root, reach, forbidden, transient) in requests {
+            let sure: Vec<usize> = reach.difference(&risky).collect();
+            let goal = if sure.is_empty() {
+                reach.ones().collect()
+            } else {
+                sure
+            };
+            let fresh = goals.len() as u32;
+            let target = *goals.entry(goal).or_insert(fresh);
+            objectives.wanted.entry(root).or_default().push(target);
+            for avoid in [forbidden.clone(), &forbidden | &transient] {
+                let reach = reach.clone();
+                let objective = Objective {
+                    reach,
+                    avoid,
+                    target,
+                };
+                if seen.insert(objective.clone()) {
+                    objectives.all.push(objective);
+                }
+            }
+        }
+        objectives
+            .all
+            .sort_by_key(|objective| objective.avoid.count_ones(..));
+        objectives
+    }
+}

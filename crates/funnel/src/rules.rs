@@ -1,0 +1,112 @@
+//! A mission's rules as formulas over its letters.
+
+use std::sync::Arc;
+
+use proviso_logic::{Alphabet, Formula, Limits};
+use proviso_model::{Mission, Proposition, Rule};
+use proviso_runtime::{Interrupted, Progress};
+
+use crate::labels::Labels;
+
+/// What is assumed and what is to be guaranteed.
+#[derive(Clone, Debug)]
+pub struct Rules {
+    pub assumptions: Vec<Formula>,
+    /// Each is [made to hold however often a step is repeated](despite_repeats).
+    pub guarantees: Vec<Formula>,
+}
+
+impl Rules {
+    pub fn of(mission: &Mission) -> Self {
+        let guarantee = |rule: &Rule| despite_repeats(&rule.formula);
+        Self {
+            assumptions: mission.assume.iter().map(|it| it.formula.clone()).collect(),
+            guarantees: mission.guarantee.iter().map(guarantee).collect(),
+        }
+    }
+}
+
+/// The regions that any of the rules names, in order.
+pub fn named_regions<'a>(mission: &Mission, rules: impl IntoIterator<Item = &'a Rule>) -> Vec<u32> {
+    let atoms = rules.into_iter().flat_map(|rule| rule.formula.atoms());
+    let region = |name| match mission.proposition(name) {
+        Some(Proposition::Region(region)) => Some(region as u32),
+        _ => None,
+    };
+    let mut regions: Vec<u32> = atoms.filter_map(region).collect();
+    regions.sort_unstable();
+    regions.dedup();
+    regions
+}
+
+pub fn uses_next(formula: &Formula) -> bool {
+    matches!(formula, Formula::Next(_)) || formula.operands().any(uses_next)
+}
+
+/// A formula that, where it holds of a word, makes `formula` hold of every word that repeats some
+/// of its letters. The supervisor cannot see a repeat, so the next step may be this one again or
+/// the next change: in negation normal form, X a becomes a & X a.
+fn despite_repeats(formula: &Formula) -> Formula {
+    fn strengthen(formula: &Formula) -> Formula {
+        use Formula::*;
+        let parts: Vec<Formula> = formula.operands().map(strengthen).collect();
+        let part = |index: usize| Arc::new(parts[index].clone());
+        match formula {
+            Constant(_) | Atom(_) | Not(_) => formula.clone(),
+            Implies(..) | Iff(..) => unreachable!("negation normal form has neither"),
+            And(_) => Formula::and(parts),
+            Or(_) => Formula::or(parts),
+            Next(_) => Formula::and([parts[0].clone(), Next(part(0))]),
+            Finally(_) => Finally(part(0)),
+            Globally(_) => Globally(part(0)),
+            Until(..) => Until(part(0), part(1)),
+            WeakUntil(..) => WeakUntil(part(0), part(1)),
+            Release(..) => Release(part(0), part(1)),
+            StrongRelease(..) => StrongRelease(part(0), part(1)),
+        }
+    }
+    if uses_next(formula) {
+        return strengthen(&formula.negation_normal_form());
+    }
+    formula.clone()
+}
+
+/// The mission's propositions, with one mode at a time and only these labels.
+pub fn alphabet(mission: &Mission, labels: &Labels) -> Result<Alphabet, Interrupted> {
+    let mut alphabet = Alphabet::new(&mission.proposition_names()).map_err(interruption)?;
+    let (regions, modes) = (mission.regions.len(), mission.context.modes.len());
+    if modes > 0 {
+        alphabet.restrict(&alphabet.exactly_one(regions..regions + modes));
+    }
+    let variables = alphabet.variables();
+    let shown = labels
+        .all()
+        .iter()
+        .fold(variables.mk_false(), |shown, label| {
+            let literals = (0..regions)
+                .rev()
+                .map(|it| alphabet.literal(it, label.contains(&(it as u32))));
+            shown.or(&literals.fold(variables.mk_true(), |cube, literal| literal.and(&cube)))
+        });
+    alphabet.restrict(&shown);
+    Ok(alphabet)
+}
+
+/// Runs a translation that `progress` can cancel.
+pub fn within_limits<T>(
+    progress: &dyn Progress,
+    translation: impl FnOnce(&Limits) -> Result<T, proviso_logic::Error>,
+) -> Result<T, Interrupted> {
+    let limits = Limits {
+        cancelled: &|| progress.cancelled(),
+        ..Limits::default()
+    };
+    translation(&limits).map_err(interruption)
+}
+
+fn interruption(error: proviso_logic::Error) -> Interrupted {
+    match error {
+        proviso_logic::Error::Cancelled => Interrupted::Cancelled,
+        other => Interrupted::Limit(other.to_string()),
+    }
+}
