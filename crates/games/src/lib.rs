@@ -6,13 +6,16 @@
 mod arena;
 mod augmented;
 mod components;
+mod fair;
 mod game;
 mod lists;
 mod rules;
+pub mod symbolic;
 mod tangles;
 mod template;
 
 pub use augmented::{AugmentedTemplate, GroupEdge, PersistentLiveGroup, solve_augmented};
+pub use fair::{Environment, FairSolution, solve_fair};
 pub use game::{Game, GameBuilder, Player, Solution};
 pub use rules::EdgeRule;
 pub use tangles::solve;

@@ -2,5 +2,8 @@
 
 mod augmented;
 mod brute_force;
+mod fair;
 mod parity;
+mod resource_manager;
+mod symbolic;
 mod templates;
