@@ -43,7 +43,14 @@ impl Error {
     /// An error about the bytes `span` of `text`.
     pub(crate) fn at(file: &str, text: &str, span: Range<usize>, cause: impl Into<String>) -> Self {
         let mut error = Self::in_file(file, cause);
-        error.0.place = Some(Place::new(text, span));
+        let place = Place::new(text, span);
+        // YAML often notices a fault one line late.
+        let mut suspects = (place.line.max(2) - 1..=place.line).rev();
+        error.0.help = suspects.find_map(|number| {
+            let advice = pasting_advice(text.lines().nth(number - 1)?)?;
+            Some(format!("line {number} {advice}"))
+        });
+        error.0.place = Some(place);
         error
     }
 
@@ -137,6 +144,19 @@ impl Place {
                 .collect(),
             underline: " ".repeat(lead.chars().map(columns).sum()) + &"^".repeat(marked.max(1)),
         }
+    }
+}
+
+/// Advice for a faulty line that was pasted from a web page or a word processor.
+fn pasting_advice(line: &str) -> Option<&'static str> {
+    let line = line.split('#').next().unwrap_or(line);
+    if line.contains(['\u{a0}', '\u{202f}', '\u{3000}']) {
+        Some("has a no-break or wide space; type an ordinary one")
+    } else if line.contains(['“', '”', '‘', '’', '–', '—']) {
+        Some("has a typographic quote or dash; type a plain one")
+    } else {
+        line.starts_with("```")
+            .then_some("is a Markdown fence; remove it")
     }
 }
 

@@ -180,9 +180,38 @@ fn polygon(node: &Node, system: &System) -> Result<Shape> {
 }
 
 fn union(node: &Node, system: &System) -> Result<Shape> {
-    let mut parts: Vec<Shape> = Vec::new();
-    let mut corners = 0;
-    for item in node.list()? {
+    let mut parts = Vec::new();
+    add_parts(node, system, &mut parts)?;
+    let corners = |part: &Shape| {
+        if let Shape::Polygon(corners) = part {
+            corners.len()
+        } else {
+            0
+        }
+    };
+    if parts.len() > limits::UNION_PARTS
+        || parts.iter().map(corners).sum::<usize>() > limits::CORNERS
+    {
+        let cause = format!(
+            "the union passes the limit of {} shapes or {} polygon corners",
+            limits::UNION_PARTS,
+            limits::CORNERS
+        );
+        return Err(node.error(cause).limit());
+    }
+    Ok(Shape::Union(Union::new(&parts)))
+}
+
+/// Flattens nested unions, so that the outline is worked out once.
+fn add_parts(list: &Node, system: &System, parts: &mut Vec<Shape>) -> Result<()> {
+    if list.list()?.is_empty() {
+        return Err(list.expected("at least one shape"));
+    }
+    for item in list.list()? {
+        if let (Some(inner), [_]) = (item.get("union"), item.entries()?) {
+            add_parts(inner, system, parts)?;
+            continue;
+        }
         let shape = shape(item, system)?;
         if let Some(first) = parts
             .first()
@@ -195,25 +224,7 @@ fn union(node: &Node, system: &System) -> Result<Shape> {
             );
             return Err(item.error(cause));
         }
-        for part in shape.parts() {
-            corners += if let Shape::Polygon(corners) = part {
-                corners.len()
-            } else {
-                0
-            };
-            parts.push(part.clone());
-        }
-        if parts.len() > limits::UNION_PARTS || corners > limits::CORNERS {
-            let cause = format!(
-                "the union passes the limit of {} shapes or {} polygon corners",
-                limits::UNION_PARTS,
-                limits::CORNERS
-            );
-            return Err(item.error(cause).limit());
-        }
+        parts.push(shape);
     }
-    if parts.is_empty() {
-        return Err(node.expected("at least one shape"));
-    }
-    Ok(Shape::Union(Union::new(&parts)))
+    Ok(())
 }

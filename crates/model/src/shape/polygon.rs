@@ -67,16 +67,25 @@ pub(crate) fn signed_area(corners: &[Point]) -> f64 {
 pub(crate) fn self_contact(corners: &[Point]) -> Option<Point> {
     const TOUCHING: f64 = 1e-12;
     let count = corners.len();
-    for (i, edge) in edges(corners).enumerate() {
-        for (j, other) in edges(corners).enumerate() {
-            let is_own_end = j == i || j == (i + 1) % count;
-            if !is_own_end && squared_distance(edge, other[0]) <= TOUCHING * TOUCHING {
-                return Some(other[0]);
-            }
-            if let Some(fraction) = crossing(edge, other) {
-                return Some(along(edge, fraction));
-            }
-        }
-    }
-    None
+    let left = |[a, b]: Segment| a[0].min(b[0]);
+    let mut sorted: Vec<(usize, Segment)> = edges(corners).enumerate().collect();
+    sorted.sort_by(|(_, a), (_, b)| left(*a).total_cmp(&left(*b)));
+    // Whether edge j starts on edge i, other than by following it.
+    let starts_on = |(i, edge): (usize, Segment), (j, [start, _]): (usize, Segment)| {
+        (j != (i + 1) % count && squared_distance(edge, start) <= TOUCHING * TOUCHING)
+            .then_some(start)
+    };
+    sorted
+        .iter()
+        .enumerate()
+        .find_map(|(rank, &first @ (_, edge))| {
+            let right = edge[0][0].max(edge[1][0]) + TOUCHING;
+            let mut overlapping = sorted[rank + 1..]
+                .iter()
+                .take_while(|(_, other)| left(*other) <= right);
+            overlapping.find_map(|&second| {
+                let touch = starts_on(first, second).or_else(|| starts_on(second, first));
+                touch.or_else(|| Some(along(edge, crossing(edge, second.1)?)))
+            })
+        })
 }

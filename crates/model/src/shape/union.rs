@@ -100,53 +100,67 @@ impl Ring {
                 && a[i].max(b[i]) >= self.bounds[i].low - 2.0 * tolerance
         })
     }
+
+    /// Adds to `exposed` the pieces of `edge` whose `outward` side this ring does not cover.
+    /// Returns whether it covers any.
+    fn trim(
+        &self,
+        edge: Segment,
+        outward: Point,
+        tolerance: f64,
+        exposed: &mut Vec<Segment>,
+    ) -> bool {
+        if !self.is_near(edge, tolerance) {
+            exposed.push(edge);
+            return false;
+        }
+        let mut cuts = vec![0.0, 1.0];
+        for own in polygon::edges(&self.corners) {
+            cuts.extend(polygon::crossing(edge, own));
+            if polygon::squared_distance(edge, own[0]) <= (4.0 * tolerance).powi(2) {
+                cuts.push(polygon::nearest_fraction(edge, own[0]));
+            }
+        }
+        cuts.sort_by(f64::total_cmp);
+        let mut covers_any = false;
+        for cut in cuts.windows(2) {
+            let piece = [polygon::along(edge, cut[0]), polygon::along(edge, cut[1])];
+            if length(piece) <= 4.0 * tolerance {
+                continue;
+            }
+            let [x, y] = polygon::along(piece, 0.5);
+            if polygon::signed_distance(&self.corners, [x + outward[0], y + outward[1]]) <= 0.0 {
+                covers_any = true;
+            } else {
+                exposed.push(piece);
+            }
+        }
+        covers_any
+    }
+}
+
+fn length([a, b]: Segment) -> f64 {
+    (b[0] - a[0]).hypot(b[1] - a[1])
 }
 
 /// The pieces of the rings' edges whose outer side no other ring covers; nothing if all are such.
 fn outline(rings: &[Ring], tolerance: f64) -> Vec<Segment> {
-    let (mut pieces, mut any_covered) = (Vec::new(), false);
+    let (mut outline, mut any_covered) = (Vec::new(), false);
     for (index, ring) in rings.iter().enumerate() {
         for edge @ [a, b] in polygon::edges(&ring.corners) {
-            let others = rings
-                .iter()
-                .enumerate()
-                .filter(|(other, ring)| *other != index && ring.is_near(edge, tolerance));
-            let others: Vec<&Ring> = others.map(|(_, ring)| ring).collect();
-            let length = (b[0] - a[0]).hypot(b[1] - a[1]);
-            let outward = [
-                (b[1] - a[1]) / length * tolerance,
-                (a[0] - b[0]) / length * tolerance,
-            ];
-            for cut in cuts(edge, &others, tolerance).windows(2) {
-                if (cut[1] - cut[0]) * length <= 4.0 * tolerance {
-                    continue;
+            let outward = [b[1] - a[1], a[0] - b[0]].map(|x| x / length(edge) * tolerance);
+            let mut exposed = vec![edge];
+            let others = rings[..index].iter().chain(&rings[index + 1..]);
+            for other in others.filter(|other| other.is_near(edge, tolerance)) {
+                for piece in std::mem::take(&mut exposed) {
+                    any_covered |= other.trim(piece, outward, tolerance, &mut exposed);
                 }
-                let middle = polygon::along(edge, (cut[0] + cut[1]) / 2.0);
-                let beyond = [middle[0] + outward[0], middle[1] + outward[1]];
-                let covers = |other: &&Ring| {
-                    other.is_near([beyond; 2], tolerance)
-                        && polygon::signed_distance(&other.corners, beyond) <= 0.0
-                };
-                if others.iter().any(covers) {
-                    any_covered = true;
-                } else {
-                    pieces.push([polygon::along(edge, cut[0]), polygon::along(edge, cut[1])]);
+                if exposed.is_empty() {
+                    break;
                 }
             }
+            outline.extend(exposed);
         }
     }
-    if any_covered { pieces } else { Vec::new() }
-}
-
-/// The fractions of the way along `edge` at which other rings cross or touch it, rising from 0 to 1.
-fn cuts(edge: Segment, others: &[&Ring], tolerance: f64) -> Vec<f64> {
-    let mut cuts = vec![0.0, 1.0];
-    for other in others.iter().flat_map(|ring| polygon::edges(&ring.corners)) {
-        cuts.extend(polygon::crossing(edge, other));
-        if polygon::squared_distance(edge, other[0]) <= (4.0 * tolerance).powi(2) {
-            cuts.push(polygon::nearest_fraction(edge, other[0]));
-        }
-    }
-    cuts.sort_by(f64::total_cmp);
-    cuts
+    if any_covered { outline } else { Vec::new() }
 }

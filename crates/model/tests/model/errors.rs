@@ -80,6 +80,9 @@ fn keys_and_values() {
         ("start:", "§guarantee: []\nstart:", "given twice"),
         ("start:", "---\n§start:", "second YAML document"),
         ("  bounds", "\tbounds", "not tabs"),
+        ("format: 1", "format:\u{a0}1", "no-break"),
+        ("format: 1", "```yaml\nformat: 1", "Markdown fence"),
+        ("0.2", "§“0.2”", "typographic"),
         ("start:", "§\0start:", "control character"),
         (
             "bounds: {min: [0, 0], max: [10, 6]}",

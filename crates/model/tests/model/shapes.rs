@@ -304,3 +304,23 @@ fn other_dimensions_constrain_the_first_variables() {
         assert!(!shape.contains(&[f64::NAN, 1.0, 1.0]));
     }
 }
+
+#[test]
+fn nested_unions_are_one() {
+    let [left, right] = [
+        "{box: {min: [0, 0], max: [1, 2]}}",
+        "{box: {min: [1, 0], max: [2, 2]}}",
+    ];
+    let nested = format!("union: [{left}, {{union: [{right}]}}]");
+    let mission = crate::edited(
+        crate::ROOM,
+        "circle: {center: [2, 3], radius: 0.5}",
+        &nested,
+    )
+    .unwrap();
+    let shape = &mission.regions[0].shape;
+    assert_eq!(
+        (shape.parts().len(), shape.signed_distance(&[1.0, 1.0])),
+        (2, -1.0)
+    );
+}
