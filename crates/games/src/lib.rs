@@ -7,6 +7,7 @@ mod arena;
 mod augmented;
 mod components;
 mod fair;
+mod file;
 mod game;
 mod lists;
 mod rules;
@@ -16,6 +17,7 @@ mod template;
 
 pub use augmented::{AugmentedTemplate, GroupEdge, PersistentLiveGroup, solve_augmented};
 pub use fair::{Environment, FairSolution, solve_fair};
+pub use file::{GameFile, ReadError};
 pub use game::{Game, GameBuilder, Player, Solution};
 pub use rules::EdgeRule;
 pub use tangles::solve;

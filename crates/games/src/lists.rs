@@ -42,6 +42,15 @@ impl<T: Copy + Default> Lists<T> {
 impl<T> Lists<T> {
     pub fn push(&mut self, list: impl IntoIterator<Item = T>) {
         self.items.extend(list);
+        self.end_list();
+    }
+
+    /// Adds to the list that the next `end_list` ends.
+    pub fn push_item(&mut self, item: T) {
+        self.items.push(item);
+    }
+
+    pub fn end_list(&mut self) {
         self.starts
             .push(u32::try_from(self.items.len()).expect("fewer than 2^32 items"));
     }

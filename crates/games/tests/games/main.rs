@@ -3,6 +3,7 @@
 mod augmented;
 mod brute_force;
 mod fair;
+mod files;
 mod parity;
 mod resource_manager;
 mod symbolic;

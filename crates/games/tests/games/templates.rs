@@ -142,3 +142,16 @@ fn only_needed_restrictions_appear() {
     );
     assert_eq!(template.live_groups(), [[(3, 0)]]);
 }
+
+#[test]
+fn templates_cover_the_same_region_as_solutions() {
+    for (_, mut rng) in cases(300) {
+        let game = random_game(&mut rng, 300);
+        let (solution, template) = (proviso_games::solve(&game), template(&game));
+        let can_move = |v| game.owner(v) == Odd || template.allowed(v).next().is_some();
+        assert!(
+            game.vertices()
+                .all(|v| (solution.winner(v) == Even) == (template.wins(v) && can_move(v)))
+        );
+    }
+}

@@ -2,6 +2,7 @@
 
 #[allow(dead_code)]
 mod answer;
+mod game;
 
 use std::process::ExitCode;
 
@@ -24,11 +25,16 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    /// Solve a parity game
+    Game(game::Arguments),
+}
 
 impl Command {
-    fn run(self, _answer: &mut Answer) -> Result<(), Failure> {
-        match self {}
+    fn run(self, answer: &mut Answer) -> Result<(), Failure> {
+        match self {
+            Self::Game(arguments) => game::run(arguments, answer),
+        }
     }
 }
 
