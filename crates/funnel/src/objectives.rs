@@ -117,6 +117,11 @@ impl InitialGame {
         false
     }
 
+    /// Whether the game is won after a first letter with this label, whatever the context is.
+    pub fn always_wins_first(&self, label: u32) -> bool {
+        self.template.moves(0)[label as usize].1 != EdgeRule::Unsafe
+    }
+
     /// For each winning state: reach what the template allows, avoiding what it forbids, and again
     /// avoiding also what it allows only finitely often.
     pub fn objectives(&self, labels: &Labels) -> Objectives {

@@ -9,7 +9,7 @@ use crate::cover::cover;
 use crate::final_game::{Arena, FinalGame, Offer, Vertex};
 use crate::letters::Conduct;
 use crate::machine::Machine;
-use crate::network::Network;
+use crate::network::{Area, Network};
 use crate::objectives::InitialGame;
 use crate::policies::{self, Repertoire};
 use crate::rules::{self, Rules, named_regions, within_limits};
@@ -91,6 +91,8 @@ impl<'a> Ground<'a> {
             return Ok(None);
         }
         let objectives = initial.objectives(&network.labels);
+        let is_safe = |area: &Area| area.labels.iter().all(|&label| initial.always_wins_first(label));
+        let expected: Vec<bool> = network.areas.iter().map(is_safe).collect();
         drop(initial);
 
         progress.begin("growing the policies", 0.55)?;
@@ -120,7 +122,7 @@ impl<'a> Ground<'a> {
                 body: self.assemble(rules, &arena, &solved, progress)?,
                 game_vertices: solved.explored.keys.len(),
             };
-            let Some((lost, expected)) = self.losses(&arena, &solved, &found.body, &hopeful) else {
+            let Some((lost, expected)) = self.losses(&arena, &solved, &found.body, &expected) else {
                 continue;
             };
             if best.as_ref().is_none_or(|best| lost < best.1) {
@@ -153,7 +155,7 @@ impl<'a> Ground<'a> {
         arena: &Arena,
         solved: &FinalGame,
         body: &FunnelController,
-        hopeful: &[bool],
+        is_expected: &[bool],
     ) -> Option<(usize, usize)> {
         let zones = &body.atlas.zones;
         let root = arena.machine.initial_root;
@@ -184,8 +186,7 @@ impl<'a> Ground<'a> {
         let connected = self.network.reachable(start_areas);
         let (mut lost, mut expected) = (0, 0);
         for ((zone, area), always) in zones.iter().zip(&arena.repertoire.areas).zip(always) {
-            // Beside a boundary, a context that forbids the region loses whatever the policies are.
-            if hopeful[*area as usize] && connected.contains(area) && zone.straddled.is_empty() {
+            if is_expected[*area as usize] && connected.contains(area) {
                 expected += zone.funnels.len();
                 lost += if always { 0 } else { zone.funnels.len() };
             }

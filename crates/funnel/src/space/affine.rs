@@ -124,7 +124,7 @@ impl<'a> Equilibria<'a> {
         let even = (self.extent() / per_side).min(0.6 * widest);
         let rooms = (0..self.mission.regions.len()).map(|region| self.room_in(region));
         let smallest = rooms.filter(|&room| room > 0.0).fold(widest, f64::min);
-        let finest = (even / refinement).min(smallest / 8.0).max(even / 64.0);
+        let finest = (even / refinement).min(smallest / 2.0).max(even / 64.0);
         self.law.core = self.law.core.max(finest).max(1e-3 * smallest);
         self.scale.core = self.law.core;
         self.scale.comfortable = even.max(2.2 * self.law.core);

@@ -57,30 +57,23 @@ pub fn design<'a>(mission: &'a Mission, system: &Affine) -> Result<Equilibria<'a
     })
 }
 
-/// About how much of the space a law crosses in a second, and far less for each region in which
-/// it cannot settle and for a start that it cannot hold. `rate` is its rate of decay.
+/// About how often in a second a law could cross the space and settle in a region; far less for
+/// each region in which it cannot settle and for a start that it cannot hold. `rate` is its rate of
+/// decay.
 fn merit(mission: &Mission, space: &Equilibria, rate: f64) -> f64 {
     let core = space.scale().core;
-    let slacks = space
-        .samples()
-        .map(|point| (space.clearance(&point) - core).max(0.0));
-    let typical = slacks.sum::<f64>() / space.samples().count() as f64;
+    let slacks = space.samples().map(|point| (space.clearance(&point) - core).max(0.0));
+    let typical = (slacks.sum::<f64>() / space.samples().count() as f64).max(1e-12);
     let rooms = (0..mission.regions.len()).map(|region| space.room_in(region));
     let (roomy, cramped): (Vec<f64>, Vec<f64>) = rooms.partition(|&room| room > 1.5 * core);
-    let slack = roomy
-        .iter()
-        .fold(typical, |least, room| least.min(4.0 * (room - core)));
+    let approach = |room: &f64| (typical / (room - core)).max(1.0).ln();
+    let settling = 1.0 + 3.0 * roomy.iter().map(approach).sum::<f64>() / roomy.len().max(1) as f64;
     let start_is_held = mission.start.as_ref().is_none_or(|start| {
         let fix = space.law().locate(&start.state);
         space.clearance(&fix.point) > (1.1 * fix.residual).max(core)
     });
     let misses = cramped.len() as i32 + 2 * i32::from(!start_is_held);
-    let extent = if space.extent() > 0.0 {
-        space.extent()
-    } else {
-        1.0
-    };
-    rate * (typical * slack).sqrt() / extent * 0.01_f64.powi(misses)
+    rate / (space.extent() / 2.0 / typical + settling) * 0.01_f64.powi(misses)
 }
 
 impl Family {
