@@ -53,7 +53,7 @@ pub fn synthesize(mission: &Mission, progress: &dyn Progress) -> Result<Outcome,
         );
     }
     progress.begin("translating the rules", 0.4)?;
-    let rules = Rules::of(mission);
+    let rules = Rules::to_prove(mission);
     let Some(machine) = Machine::new(mission, &rules, &ground.alphabet, progress)? else {
         return refuse(
             Verdict::Vacuous,

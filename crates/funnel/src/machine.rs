@@ -45,10 +45,11 @@ impl Machine {
         }
         let whole = assumed.clone().implies(guaranteed.clone());
         // Without assumptions, the automaton's own empty state shows a broken guarantee.
-        let watched = if rules.assumptions.is_empty() {
-            &assumed
-        } else {
+        let is_watched = rules.breach_is_final && !rules.assumptions.is_empty();
+        let watched = if is_watched {
             &guaranteed
+        } else {
+            &Formula::Constant(true)
         };
         let (automaton, guarantees) = rayon::join(
             || within_limits(progress, |limits| translate(&whole, alphabet, limits)),

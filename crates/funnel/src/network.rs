@@ -40,10 +40,10 @@ pub struct Network {
 }
 
 impl Network {
-    /// Links the sites. Brushing past one of the `triggers` is made costly, because the world may
-    /// react to a visit that the estimate never shows.
-    pub fn new(space: &dyn Space, sites: Vec<Site>, triggers: &[u32]) -> Self {
-        let (starts, links) = link(space, &sites, triggers);
+    /// Links the sites. Brushing past a region is made costly, because the world may react to a
+    /// visit that the estimate never shows.
+    pub fn new(space: &dyn Space, sites: Vec<Site>) -> Self {
+        let (starts, links) = link(space, &sites);
         let mut network = Self {
             sites,
             areas: Vec::new(),
@@ -121,35 +121,30 @@ impl Network {
     }
 }
 
-fn link(space: &dyn Space, sites: &[Site], triggers: &[u32]) -> (Vec<usize>, Vec<Link>) {
+fn link(space: &dyn Space, sites: &[Site]) -> (Vec<usize>, Vec<Link>) {
     const CHUNK: usize = 1024;
     let scale = space.scale();
     let tree = BallTree::new(sites.iter().map(|site| (site.center, site.radius)));
     let brisk_depth = space.brisk_depth();
     // Kept apart from the sites, so that the inner loop stays in the cache.
     let summary = |site: &Site| {
-        let touched = site
-            .signature
-            .inside
-            .iter()
-            .chain(&site.signature.straddled);
-        let triggers = touched.filter(|region| triggers.contains(region)).count();
+        let touched = site.signature.inside.len() + site.signature.straddled.len();
         [
             site.radius,
             space.pace(site.radius, site.speed_limit),
-            triggers as f64,
+            touched as f64,
         ]
     };
     let summaries: Vec<[f64; 3]> = sites.iter().map(summary).collect();
     let links_from = |(chunk, sites): (usize, &[Site])| {
         let mut found = Vec::new();
         for (from, site) in (chunk * CHUNK..).zip(sites) {
-            let [_, pace, triggers] = summaries[from];
+            let [_, pace, touched] = summaries[from];
             // The factor keeps rounding on the safe side.
             tree.containing(&site.center, scale.core * (1.0 + 1e-9), |to, length| {
-                let [radius, next_pace, next_triggers] = summaries[to as usize];
+                let [radius, next_pace, next_touched] = summaries[to as usize];
                 let slowing = (brisk_depth.min(0.6 * radius) - (radius - length)).max(0.0);
-                let brushing = if next_triggers > triggers {
+                let brushing = if next_touched > touched {
                     5.0 * scale.comfortable
                 } else {
                     0.0

@@ -12,16 +12,42 @@ use crate::labels::Labels;
 #[derive(Clone, Debug)]
 pub struct Rules {
     pub assumptions: Vec<Formula>,
-    /// Each is [made to hold however often a step is repeated](despite_repeats).
     pub guarantees: Vec<Formula>,
+    /// Whether breaking a guarantee loses at once, even if an assumption might still fail later.
+    pub breach_is_final: bool,
 }
 
 impl Rules {
-    pub fn of(mission: &Mission) -> Self {
+    /// The rules to prove of the steps that the supervisor sees, so that the mission's hold
+    /// however often the environment repeats a step.
+    pub fn to_prove(mission: &Mission) -> Self {
+        let assumption = |rule: &Rule| match &rule.formula {
+            formula if survives_fewer_repeats(formula) => formula.clone(),
+            formula => !despite_repeats(&!formula.clone()),
+        };
         let guarantee = |rule: &Rule| despite_repeats(&rule.formula);
         Self {
-            assumptions: mission.assume.iter().map(|it| it.formula.clone()).collect(),
+            assumptions: mission.assume.iter().map(assumption).collect(),
             guarantees: mission.guarantee.iter().map(guarantee).collect(),
+            breach_is_final: true,
+        }
+    }
+
+    /// The rules word for word: what a proof of impossibility must be about.
+    pub fn as_written(mission: &Mission) -> Self {
+        let formulas = |rules: &[Rule]| rules.iter().map(|it| it.formula.clone()).collect();
+        Self {
+            assumptions: formulas(&mission.assume),
+            guarantees: formulas(&mission.guarantee),
+            breach_is_final: false,
+        }
+    }
+
+    /// These rules with only some of the guarantees.
+    pub fn guaranteeing(&self, kept: &[usize]) -> Self {
+        Self {
+            guarantees: kept.iter().map(|&it| self.guarantees[it].clone()).collect(),
+            ..self.clone()
         }
     }
 }
@@ -39,8 +65,28 @@ pub fn named_regions<'a>(mission: &Mission, rules: impl IntoIterator<Item = &'a 
     regions
 }
 
-pub fn uses_next(formula: &Formula) -> bool {
+fn uses_next(formula: &Formula) -> bool {
     matches!(formula, Formula::Next(_)) || formula.operands().any(uses_next)
+}
+
+/// Whether the formula's form shows that it still holds when repeated letters are dropped. A rule
+/// that always looks one step ahead does, since it holds of the last copy of each letter.
+fn survives_fewer_repeats(formula: &Formula) -> bool {
+    fn looks_one_step(formula: &Formula) -> bool {
+        use Formula::*;
+        match formula {
+            Next(then) => !uses_next(then),
+            Not(_) | And(_) | Or(_) | Implies(..) | Iff(..) => {
+                formula.operands().all(looks_one_step)
+            }
+            _ => !uses_next(formula),
+        }
+    }
+    match formula {
+        Formula::And(parts) => parts.iter().all(survives_fewer_repeats),
+        Formula::Globally(always) => looks_one_step(always),
+        _ => !uses_next(formula),
+    }
 }
 
 /// A formula that, where it holds of a word, makes `formula` hold of every word that repeats some

@@ -51,7 +51,7 @@ impl<'a> Ground<'a> {
             progress,
         )?;
         progress.begin("linking the funnels", 0.3)?;
-        let network = Network::new(space, sites, &named_regions(mission, &mission.assume));
+        let network = Network::new(space, sites);
         let holds_start = |&site: &u32| {
             let site = &network.sites[site as usize];
             let apart = start.map_or(0.0, |fix| {
@@ -91,7 +91,11 @@ impl<'a> Ground<'a> {
             return Ok(None);
         }
         let objectives = initial.objectives(&network.labels);
-        let is_safe = |area: &Area| area.labels.iter().all(|&label| initial.always_wins_first(label));
+        let is_safe = |area: &Area| {
+            area.labels
+                .iter()
+                .all(|&label| initial.always_wins_first(label))
+        };
         let expected: Vec<bool> = network.areas.iter().map(is_safe).collect();
         drop(initial);
 
@@ -122,7 +126,8 @@ impl<'a> Ground<'a> {
                 body: self.assemble(rules, &arena, &solved, progress)?,
                 game_vertices: solved.explored.keys.len(),
             };
-            let Some((lost, expected)) = self.losses(&arena, &solved, &found.body, &expected) else {
+            let Some((lost, expected)) = self.losses(&arena, &solved, &found.body, &expected)
+            else {
                 continue;
             };
             if best.as_ref().is_none_or(|best| lost < best.1) {

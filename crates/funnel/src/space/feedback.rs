@@ -62,7 +62,9 @@ pub fn design<'a>(mission: &'a Mission, system: &Affine) -> Result<Equilibria<'a
 /// decay.
 fn merit(mission: &Mission, space: &Equilibria, rate: f64) -> f64 {
     let core = space.scale().core;
-    let slacks = space.samples().map(|point| (space.clearance(&point) - core).max(0.0));
+    let slacks = space
+        .samples()
+        .map(|point| (space.clearance(&point) - core).max(0.0));
     let typical = (slacks.sum::<f64>() / space.samples().count() as f64).max(1e-12);
     let rooms = (0..mission.regions.len()).map(|region| space.room_in(region));
     let (roomy, cramped): (Vec<f64>, Vec<f64>) = rooms.partition(|&room| room > 1.5 * core);

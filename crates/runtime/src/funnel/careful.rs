@@ -52,6 +52,11 @@ impl Leg {
         }
     }
 
+    /// Notes a stop on the way. With lag, the extra ramps add drift that the core does not allow for.
+    pub fn interrupt(&mut self, law: &RobotLaw) {
+        self.is_final &= law.is_instant();
+    }
+
     pub fn advise(
         &mut self,
         law: &RobotLaw,
@@ -69,6 +74,13 @@ impl Leg {
         }
         if self.phase == Phase::EndingTurn && at_rest {
             self.phase = Phase::Driving;
+        }
+        if let (Phase::Driving, Some(steering)) = (self.phase, law.steering) {
+            let misaim = law.turn_travel(steering.careful_rate) / 2.0 + 2.0 * law.heading_error;
+            // Something outside the model has turned the robot, so the leg proves nothing.
+            if wrap(self.bearing - state[2]).abs() > 1.01 * misaim {
+                (self.phase, self.is_final) = (Phase::Stopping, false);
+            }
         }
         if self.phase == Phase::Driving {
             let (sin, cos) = self.bearing.sin_cos();

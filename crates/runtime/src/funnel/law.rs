@@ -170,9 +170,10 @@ impl Driver {
         }
     }
 
-    /// Whether the system is known to be in the active funnel's core, whatever is measured.
-    pub fn is_centred(&self) -> bool {
-        matches!(self, Self::Robot(robot) if robot.is_centred())
+    /// Whether the system is known to be in the active funnel's core, though the centre is measured
+    /// to be `range` away.
+    pub fn is_centred(&self, range: f64) -> bool {
+        matches!(self, Self::Robot(robot) if robot.is_centred(range))
     }
 
     /// Notes that another funnel is now active.

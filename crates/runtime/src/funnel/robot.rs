@@ -99,8 +99,9 @@ impl Robot {
         law.position_error + at_top_speed.min(0.6 * (funnel.radius - law.position_error))
     }
 
-    pub fn is_centred(&self) -> bool {
-        matches!(self.mode, Mode::Centred)
+    /// Whether a final leg has ended, and the measured `range` to the centre agrees.
+    pub fn is_centred(&self, range: f64) -> bool {
+        matches!(self.mode, Mode::Centred) && range <= self.law.core + self.law.position_error
     }
 
     pub fn enter(&mut self) {
@@ -113,18 +114,32 @@ impl Robot {
     }
 
     pub fn halt(&mut self) {
+        if let Mode::Careful(leg) = &mut self.mode {
+            leg.interrupt(&self.law);
+        }
         self.issue(STOP);
     }
 
     pub fn drive(&mut self, state: &[f64], funnel: &Funnel, aim: Aim) -> bool {
         let sight = self.sight(state, funnel);
         let passing = matches!(aim, Aim::Pass(_));
+        // An omni robot that chased a new command now could shed its old velocity too slowly.
+        if self.law.steering.is_none() && self.command == STOP && self.coasting[0] > 1e-9 {
+            self.issue(STOP);
+            return passing;
+        }
         let overdue = self.effort > self.patience(funnel);
         if let Mode::Careful(mut leg) = self.mode {
             let crawl = self.law.travel(self.crawl(), 0.0);
             let has_room = sight.room >= crawl + self.travel_with(STOP);
-            if has_room && !(overdue && passing) {
+            if has_room && !overdue {
                 self.mode = Mode::Free;
+            } else if has_room && !passing {
+                // Kept for later: if each pause began it anew, it might never end.
+                leg.interrupt(&self.law);
+                self.mode = Mode::Careful(leg);
+                self.issue(self.ramp(STOP));
+                return self.command != STOP;
             } else {
                 let advice = leg.advise(&self.law, state, sight.offset, self.is_at_rest());
                 let (mode, command) = match advice {
@@ -138,8 +153,9 @@ impl Robot {
             }
         }
         let wants_to_move = match (aim, self.mode) {
-            (Aim::Hold, _) | (_, Mode::Centred) | (Aim::Settle, Mode::Settled) => false,
-            (Aim::Settle | Aim::Pass(_), _) => true,
+            (Aim::Hold, _) | (Aim::Settle, Mode::Centred | Mode::Settled) => false,
+            (Aim::Settle, _) => true,
+            (Aim::Pass(_), _) => !self.is_centred(sight.range),
         };
         let mut command = None;
         if wants_to_move {

@@ -97,7 +97,9 @@ impl FunnelRun {
             };
             zone.straddled.iter().enumerate().map(bit).sum()
         };
-        self.tracker.read(body, zone, &self.wanted, doubtful);
+        if !self.tracker.read(body, zone, &self.wanted, doubtful) {
+            return self.relocate();
+        }
         let readings = self.tracker.readings();
         for region in zone.straddled.iter().map(|&region| region as usize) {
             if readings[region] != self.wanted[region] {
@@ -138,7 +140,8 @@ impl FunnelRun {
         if parent == active {
             return None;
         }
-        if self.driver.is_centred() {
+        let here = &atlas.funnels[active as usize];
+        if self.driver.is_centred(fix.distance_to(here)) {
             return Some(parent);
         }
         let envelope = self.driver.envelope();
@@ -170,7 +173,6 @@ impl FunnelRun {
                 }
             });
         // The parent is taken even when it looks worse, since progress rests on it.
-        let here = &atlas.funnels[active as usize];
         let staying = FAR_SIGHT * super::distance(&fix.point, &here.center) + f64::from(cost);
         let near_centre = fix.distance_to(here) <= body.law.core().max(0.3 * here.radius);
         best.filter(|_| least <= staying || near_centre)

@@ -106,15 +106,16 @@ impl Tracker {
     ///
     /// If that breaks the assumptions, other readings are tried for the regions in `doubtful`, a
     /// bit mask over those that `zone` straddles: in the same step as the context, or just before.
+    /// Returns false if the letter breaks a guarantee, which a certified run never shows.
     pub fn read(
         &mut self,
         body: &FunnelController,
         zone: &Zone,
         wanted: &[bool],
         doubtful: impl FnOnce() -> u32,
-    ) {
+    ) -> bool {
         if self.broken.is_some() || self.take(body, zone, wanted, 0) {
-            return;
+            return true;
         }
         let doubtful = doubtful();
         for size in 0..=doubtful.count_ones() {
@@ -124,13 +125,15 @@ impl Tracker {
                     || self.take_two(body, zone, wanted, [flips, flips])
                     || self.take_two(body, zone, wanted, [flips, 0])
                 {
-                    return;
+                    return true;
                 }
             }
         }
         self.prepare(zone, wanted, 0);
-        self.attempt(body, zone, self.situation);
-        self.broken = Some(self.blame(body, &self.trial));
+        if self.transition(body, zone, self.situation) == Transition::AssumptionBroken {
+            self.broken = Some(self.blame(body, &self.trial));
+        }
+        self.broken.is_some()
     }
 
     /// Takes one step, if the assumptions allow it.
@@ -181,14 +184,24 @@ impl Tracker {
         self.situation.is_some() && letter[inputs] == self.letter[inputs]
     }
 
-    /// The situation after the trial letter, whose outputs this sets.
-    fn attempt(&mut self, body: &FunnelController, zone: &Zone, from: Option<u32>) -> Option<u32> {
+    /// What the trial letter leads to. This sets its outputs.
+    fn transition(
+        &mut self,
+        body: &FunnelController,
+        zone: &Zone,
+        from: Option<u32>,
+    ) -> Transition {
         let strategy = &body.strategy;
         let root = from.map_or(strategy.initial_root, |situation| {
             strategy.situations[situation as usize].root
         });
         let place = zone.place(&self.trial);
-        match strategy.answer(root, place, &mut self.trial, self.layout.outputs) {
+        strategy.answer(root, place, &mut self.trial, self.layout.outputs)
+    }
+
+    /// The situation after the trial letter, if the run goes on.
+    fn attempt(&mut self, body: &FunnelController, zone: &Zone, from: Option<u32>) -> Option<u32> {
+        match self.transition(body, zone, from) {
             Transition::To { situation, .. } => Some(situation),
             _ => None,
         }
