@@ -41,6 +41,11 @@ pub struct DecisionDiagram {
 pub struct Malformed(pub(crate) &'static str);
 
 impl DecisionDiagram {
+    /// The diagram with these nodes and roots, which should pass [`Self::validate`].
+    pub fn from_nodes(nodes: Vec<Node>, roots: Vec<u32>) -> Self {
+        Self { nodes, roots }
+    }
+
     /// All nodes, children before parents.
     pub fn nodes(&self) -> &[Node] {
         &self.nodes

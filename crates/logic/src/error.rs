@@ -50,11 +50,17 @@ impl Default for Limits<'_> {
 }
 
 impl Limits<'_> {
-    pub(crate) fn check_states(&self, count: usize) -> Result<()> {
+    /// Fails if the work is cancelled, or if an automaton of `count` states is too large.
+    pub fn check_states(&self, count: usize) -> Result<()> {
         if (self.cancelled)() {
             return Err(Error::Cancelled);
         }
         at_most(count, self.max_states, "automaton states")
+    }
+
+    /// Fails if `count` decision nodes are too many.
+    pub fn check_nodes(&self, count: usize) -> Result<()> {
+        at_most(count, self.max_nodes, "decision nodes")
     }
 }
 

@@ -110,6 +110,26 @@ impl Formula {
         first.into_iter().chain(rest)
     }
 
+    /// The same operator over what `change` makes of each operand.
+    pub fn map_operands(&self, mut change: impl FnMut(&Self) -> Self) -> Self {
+        let mut shared = |operand: &Self| Arc::new(change(operand));
+        match self {
+            Constant(_) | Atom(_) => self.clone(),
+            Not(a) => Not(shared(a)),
+            Next(a) => Next(shared(a)),
+            Finally(a) => Finally(shared(a)),
+            Globally(a) => Globally(shared(a)),
+            Implies(a, b) => Implies(shared(a), shared(b)),
+            Iff(a, b) => Iff(shared(a), shared(b)),
+            Until(a, b) => Until(shared(a), shared(b)),
+            WeakUntil(a, b) => WeakUntil(shared(a), shared(b)),
+            Release(a, b) => Release(shared(a), shared(b)),
+            StrongRelease(a, b) => StrongRelease(shared(a), shared(b)),
+            And(parts) => Self::and(parts.iter().map(change)),
+            Or(parts) => Self::or(parts.iter().map(change)),
+        }
+    }
+
     /// The names of the atoms, each once, in the order of their first use.
     pub fn atoms(&self) -> Vec<&str> {
         fn visit<'a>(formula: &'a Formula, names: &mut Vec<&'a str>) {

@@ -35,22 +35,23 @@ impl ParityAutomaton {
             "acc-name: parity max even {sets}\nAcceptance: {sets} {acceptance}\n\
              properties: trans-labels explicit-labels trans-acc colored deterministic{complete}\n"
         );
-        self.diagram.to_hoa(alphabet.names(), &headers, |leaf| {
-            let step = self.transition(leaf)?;
-            Some(format!("{} {{{}}}", step.target, step.priority))
-        })
+        self.diagram
+            .to_hoa(alphabet.names(), &headers, |label, leaf| {
+                let step = self.transition(leaf)?;
+                Some(format!("[{label}] {} {{{}}}", step.target, step.priority))
+            })
     }
 }
 
 impl DecisionDiagram {
     /// HOA for the automaton whose state `q` is root `q`, and whose initial state is 0. `headers`
-    /// are whole lines, with the acceptance among them. `edge` gives what follows the label of a
-    /// leaf's edge, or `None` to leave the edge out.
+    /// are whole lines, with the acceptance among them. `edge` is given a leaf and the label of
+    /// the letters that reach it, and returns the edge's line, or `None` to leave it out.
     pub fn to_hoa(
         &self,
         atoms: &[String],
         headers: &str,
-        edge: impl Fn(u32) -> Option<String>,
+        edge: impl Fn(&str, u32) -> Option<String>,
     ) -> String {
         let mut labels = Labels {
             store: Store::without_limits(),
@@ -63,8 +64,8 @@ impl DecisionDiagram {
             let mut guards = FxHashMap::default();
             unlimited(self.guards(root, &mut labels.store, &mut guards));
             for &(leaf, guard) in &guards[&root] {
-                if let Some(edge) = edge(leaf) {
-                    let _ = writeln!(body, "[{}] {edge}", labels.of(guard).text);
+                if let Some(line) = edge(&labels.of(guard).text, leaf) {
+                    let _ = writeln!(body, "{line}");
                 }
             }
         }

@@ -4,7 +4,8 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
-pub(crate) struct Interner<T> {
+/// Numbers values from 0. Indexing gives a number's value back.
+pub struct Interner<T> {
     values: Vec<T>,
     numbers: FxHashMap<T, u32>,
 }
@@ -19,6 +20,7 @@ impl<T> Default for Interner<T> {
 }
 
 impl<T: Clone + Eq + Hash> Interner<T> {
+    /// The number of `value`: the next free one if it is new.
     pub fn number(&mut self, value: T) -> u32 {
         *self.numbers.entry(value).or_insert_with_key(|value| {
             self.values.push(value.clone());
@@ -26,10 +28,17 @@ impl<T: Clone + Eq + Hash> Interner<T> {
         })
     }
 
+    /// How many values have a number.
     pub fn len(&self) -> usize {
         self.values.len()
     }
 
+    /// Whether none has.
+    pub fn is_empty(&self) -> bool {
+        self.values.is_empty()
+    }
+
+    /// The values, in the order of their numbers.
     pub fn into_values(self) -> Vec<T> {
         self.values
     }

@@ -14,6 +14,7 @@
 
 mod alphabet;
 mod automaton;
+mod bisimulation;
 pub mod diagram;
 mod error;
 mod formula;
@@ -33,7 +34,8 @@ pub use biodivine_lib_bdd::Bdd;
 pub use diagram::DecisionDiagram;
 pub use error::{Error, Limits};
 pub use formula::Formula;
+pub use interner::Interner;
 pub use lasso::Lasso;
 pub use monitor::SafetyMonitor;
 pub use parser::{AtomUse, MAX_NESTING, ParseError, Parsed, parse, parse_with_names};
-pub use translate::translate;
+pub use translate::{Exploration, PartialAutomaton, translate};

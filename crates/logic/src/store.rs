@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::error::{Error, Limits, Result, at_most};
+use crate::error::{Error, Limits, Result};
 
 /// A diagram in a [`Store`]. Equal functions have equal references.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -36,6 +36,14 @@ impl Ref {
     /// The value of a leaf other than `NONE`.
     pub fn value(self) -> Option<u32> {
         self.0.checked_sub(LEAF_BIT + 1)
+    }
+
+    pub fn id(self) -> u32 {
+        self.0
+    }
+
+    pub fn from_id(id: u32) -> Self {
+        Self(id)
     }
 
     /// The position of a branch in its store.
@@ -138,7 +146,7 @@ impl<'a> Store<'a> {
             return Ok(self.unique[place]);
         }
         let new = Ref(self.branches.len() as u32);
-        at_most(new.index(), self.limits.max_nodes, "decision nodes")?;
+        self.limits.check_nodes(new.index())?;
         self.branches.push(branch);
         self.unique[place] = new;
         if self.branches.len() * 2 > self.unique.len() {

@@ -105,7 +105,8 @@ pub(crate) fn is_limit(error: &io::Error) -> bool {
     error.kind() == io::ErrorKind::FileTooLarge
 }
 
-pub(crate) fn read_text(path: &Path) -> Result<String> {
+/// The text of a file in UTF-8, UTF-16 or UTF-32, unless it is larger than the limit.
+pub fn read_text(path: &Path) -> Result<String> {
     let bytes = read_up_to(path, limits::TEXT_BYTES).map_err(|error| {
         Error::in_file(
             &path.display().to_string(),

@@ -89,6 +89,8 @@ impl<'a> Cycles<'a> {
                 reaches[number] = [!self.children(store, whole)?.is_empty(); 2];
                 reaches[number][usize::from(self.all[whole].is_accepting)] = true;
                 cycle = Some(whole);
+            } else if members.iter().any(|&q| self.states[q as usize].is_open) {
+                reaches[number] = [true; 2];
             }
             let successors = vertices.iter().flat_map(|&vertex| graph[vertex as usize]);
             for next in successors.filter(|&next| next != NOWHERE) {

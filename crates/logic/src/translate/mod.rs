@@ -1,8 +1,8 @@
 //! LTL to deterministic automata. The modules follow the pipeline: `terms`, `normal_form`,
-//! `unfolding`, `parts`, `product`, `cycles`, `parity`, `bisimulation`.
+//! `unfolding`, `parts`, `product`, `exploration`, `cycles`, `parity`.
 
-mod bisimulation;
 mod cycles;
+mod exploration;
 mod normal_form;
 mod parity;
 mod parts;
@@ -12,10 +12,11 @@ mod unfolding;
 
 use rustc_hash::FxHashMap;
 
-use self::bisimulation::{behaviours, refine, representatives};
 use self::cycles::Cycles;
+pub use self::exploration::{Exploration, PartialAutomaton};
 use self::parity::{Kind, Unreduced, to_parity};
-use self::product::{MarkedState, Product};
+use self::product::MarkedState;
+use crate::bisimulation::{behaviours, representatives};
 use crate::error::{Limits, Result};
 use crate::interner::Interner;
 use crate::store::{Ref, Store};
@@ -31,9 +32,9 @@ pub fn translate(
     alphabet: &Alphabet,
     limits: &Limits<'_>,
 ) -> Result<ParityAutomaton> {
-    with_deep_stack(|| {
-        let mut product = Product::new(formula, alphabet, limits)?;
-        let states = explore(&mut product)?;
+    Exploration::run(formula, alphabet, limits, |exploration| {
+        let states = exploration.complete()?;
+        let product = &mut exploration.product;
         let (store, possible) = (&mut product.unfolder.store, product.unfolder.possible);
         let automaton = to_parity(store, &states, possible)?;
         reduce(store, &automaton)
@@ -45,9 +46,9 @@ pub(crate) fn safety_monitor(
     alphabet: &Alphabet,
     limits: &Limits<'_>,
 ) -> Result<SafetyMonitor> {
-    with_deep_stack(|| {
-        let mut product = Product::new(formula, alphabet, limits)?;
-        let states = explore(&mut product)?;
+    Exploration::run(formula, alphabet, limits, |exploration| {
+        let states = exploration.complete()?;
+        let product = &mut exploration.product;
         let store = &mut product.unfolder.store;
         let (component_of, components) = Cycles::new(&states).components(store)?;
         let is_alive = |state: usize| components[component_of[state] as usize].reaches_accepting;
@@ -77,30 +78,24 @@ fn with_deep_stack<T: Send>(work: impl Fn() -> T + Sync) -> T {
     })
 }
 
-/// The reachable states of the product, with equivalent ones merged. The first is initial.
-fn explore(product: &mut Product<'_>) -> Result<Vec<MarkedState>> {
-    let mut numbers = Interner::default();
-    numbers.number(product.initial);
-    let renumber = product.unfolder.store.new_operation();
-    let mut states = Vec::new();
-    while states.len() < numbers.len() {
-        let mut state = product.state(numbers[states.len() as u32])?;
-        let store = &mut product.unfolder.store;
-        state.successors = store.map_values(renumber, state.successors, |target| {
-            Some(numbers.number(target))
-        })?;
-        store.limits.check_states(numbers.len())?;
-        states.push(state);
-    }
+/// The first of each class of bisimilar states, and the automaton of the classes. Open states stay apart.
+fn merge_bisimilar(
+    store: &mut Store<'_>,
+    states: &[MarkedState],
+) -> Result<(Vec<usize>, Vec<MarkedState>)> {
     let mut distinct = Interner::default();
-    let label = |state: &MarkedState| distinct.number((state.acceptance, state.marks.clone()));
-    let labels = states.iter().map(label).collect();
-    let (firsts, successors) = merge_equivalent(&mut product.unfolder.store, &states, labels)?;
-    let merged = |(first, successors): (usize, Ref)| MarkedState {
+    let label = |(number, state): (usize, &MarkedState)| {
+        let identity = state.is_open.then_some(number);
+        distinct.number((identity, state.acceptance, state.marks.clone()))
+    };
+    let labels = states.iter().enumerate().map(label).collect();
+    let (firsts, successors) = merge_equivalent(store, states, labels)?;
+    let merged = |(&first, successors): (&usize, Ref)| MarkedState {
         successors,
         ..states[first].clone()
     };
-    Ok(firsts.into_iter().zip(successors).map(merged).collect())
+    let merged = firsts.iter().zip(successors).map(merged).collect();
+    Ok((firsts, merged))
 }
 
 /// The first state and the successors of each class of states that no word leads to different `labels`.
@@ -111,7 +106,7 @@ fn merge_equivalent(
 ) -> Result<(Vec<usize>, Vec<Ref>)> {
     let roots: Vec<Ref> = states.iter().map(|state| state.successors).collect();
     let diagram = store.export(&roots, |state| state);
-    let classes = refine(&diagram, labels, |state| (state, 0), &store.limits)?;
+    let classes = diagram.bisimulation(labels, |state| (state, 0), &store.limits)?;
     let firsts = representatives(&classes);
     let merge = store.new_operation();
     let class = |state: u32| Some(classes[state as usize]);
@@ -134,7 +129,7 @@ fn reduce(store: &mut Store<'_>, automaton: &Unreduced) -> Result<ParityAutomato
         let Transition { target, priority } = transitions[step as usize];
         (target, priority)
     };
-    let classes = refine(&diagram, vec![0; kinds.len()], edge, &store.limits)?;
+    let classes = diagram.bisimulation(vec![0; kinds.len()], edge, &store.limits)?;
     let mut stand_ins = representatives(&classes);
     let targets = behaviours(&diagram, |step| (classes[edge(step).0 as usize], 0));
     let mut recurrent = FxHashMap::default();

@@ -33,6 +33,8 @@ pub(crate) enum Kind {
     Sink(bool),
     /// No run visits it twice.
     Transient,
+    /// This state of the product, whose edges are unknown.
+    Open(u32),
     Other,
 }
 
@@ -144,6 +146,9 @@ impl Builder<'_, '_> {
                 sink @ Place::Sink(accepts) => {
                     let stay = Ref::leaf(self.moves.number((sink, u32::from(!accepts))));
                     (self.store.and(possible, stay)?, Kind::Sink(accepts))
+                }
+                Place::Transient(state) if self.cycles.states[state as usize].is_open => {
+                    (Ref::NONE, Kind::Open(state))
                 }
                 Place::Transient(state) => (self.between_components(state)?, Kind::Transient),
                 Place::InTree { state, node } => {

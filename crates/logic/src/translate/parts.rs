@@ -31,7 +31,7 @@ pub(crate) struct PartState {
     /// What is left of the part's formula. A constant decides the part.
     pub residue: Ref,
     /// The co-safety obligations that were open at the last mark and still are.
-    owed: Ref,
+    pub owed: Ref,
 }
 
 #[derive(Clone, Copy)]

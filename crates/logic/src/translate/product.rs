@@ -35,9 +35,20 @@ pub(crate) struct MarkedState {
     pub acceptance: Ref,
     /// For each variable that may matter here, rising, the letters that set its mark.
     pub marks: Rc<[(u32, Ref)]>,
+    /// Whether the rest is still unknown.
+    pub is_open: bool,
 }
 
 impl MarkedState {
+    pub fn open() -> Self {
+        Self {
+            successors: Ref::NONE,
+            acceptance: Ref::FALSE,
+            marks: Rc::default(),
+            is_open: true,
+        }
+    }
+
     pub fn mark(&self, variable: u32) -> Ref {
         let found = self.marks.binary_search_by_key(&variable, |mark| mark.0);
         found.map_or(Ref::FALSE, |place| self.marks[place].1)
@@ -52,6 +63,7 @@ pub(crate) struct Product<'a> {
     successors: FxHashMap<(Ref, List), Ref>,
     start_tuple: Operation,
     extend_tuple: Operation,
+    even_chances: FxHashMap<Ref, f64>,
 }
 
 #[derive(Default)]
@@ -81,6 +93,7 @@ impl<'a> Product<'a> {
         Ok(Self {
             initial: tuples.pruned(&unfolder.store, &parts, Tuple { residue, list }),
             successors: FxHashMap::default(),
+            even_chances: FxHashMap::default(),
             start_tuple: unfolder.store.new_operation(),
             extend_tuple: unfolder.store.new_operation(),
             unfolder,
@@ -91,16 +104,14 @@ impl<'a> Product<'a> {
 
     /// The state numbered `number`. Numbers are not dense.
     pub fn state(&mut self, number: u32) -> Result<MarkedState> {
-        let Tuple { residue, mut list } = self.tuples.all[number];
+        let Tuple { residue, list } = self.tuples.all[number];
         let unfolding = self.unfolder.unfold(residue)?;
         let successors = self.successors(unfolding, list)?;
         let mut marks = Vec::new();
-        while let Some(cell) = list {
-            let (state, rest) = self.tuples.cells[cell];
+        for state in self.tuples.states(list) {
             let part = self.parts.states[state].part;
             let mark = self.parts.step(&mut self.unfolder, state)?.mark;
             marks.push((self.parts.list[part as usize].variable, mark));
-            list = rest;
         }
         for &variable in self.tuples.support(&self.unfolder.store, residue).iter() {
             if let Role::Part(part) = self.unfolder.role(variable)
@@ -114,7 +125,24 @@ impl<'a> Product<'a> {
             successors,
             acceptance: self.unfolder.acceptance(residue)?,
             marks: marks.into(),
+            is_open: false,
         })
+    }
+
+    /// The chance that the state's residue is true if its variables are drawn at random. A part is
+    /// likelier the less it owes.
+    pub fn promise(&mut self, number: u32) -> f64 {
+        let Tuple { residue, list } = self.tuples.all[number];
+        let store = &self.unfolder.store;
+        let mut even = |residue| chance(store, residue, &|_| 0.5, &mut self.even_chances);
+        let of_part = |state: u32| {
+            let state = self.parts.states[state];
+            let ease = (1.0 + even(state.residue) + even(state.owed)) / 3.0;
+            (self.parts.list[state.part as usize].variable, ease)
+        };
+        let parts: FxHashMap<u32, f64> = self.tuples.states(list).map(of_part).collect();
+        let of_variable = |variable| parts.get(&variable).copied().unwrap_or(0.5);
+        chance(store, residue, &of_variable, &mut FxHashMap::default())
     }
 
     /// Starts from the residue's unfolding and adds a part at a time, so that a part is looked at
@@ -147,7 +175,30 @@ impl<'a> Product<'a> {
     }
 }
 
+fn chance(
+    store: &Store<'_>,
+    residue: Ref,
+    of_variable: &impl Fn(u32) -> f64,
+    known: &mut FxHashMap<Ref, f64>,
+) -> f64 {
+    if residue.is_leaf() {
+        return f64::from(residue == Ref::TRUE);
+    } else if let Some(&known) = known.get(&residue) {
+        return known;
+    }
+    let branch = store.get(residue);
+    let [low, high] = [branch.low, branch.high].map(|side| chance(store, side, of_variable, known));
+    let result = low + (high - low) * of_variable(branch.variable);
+    known.insert(residue, result);
+    result
+}
+
 impl Tuples {
+    fn states(&self, list: List) -> impl Iterator<Item = u32> {
+        let cells = std::iter::successors(list, |&cell| self.cells[cell].1);
+        cells.map(|cell| self.cells[cell].0)
+    }
+
     /// The variables that `residue` depends on, rising.
     fn support(&mut self, store: &Store<'_>, residue: Ref) -> Rc<[u32]> {
         let support = self.supports.entry(residue);
@@ -199,13 +250,10 @@ impl Tuples {
     /// The number of `tuple` without the parts that its residue does not depend on.
     fn pruned(&mut self, store: &Store<'_>, parts: &Parts, mut tuple: Tuple) -> u32 {
         let support = self.support(store, tuple.residue);
-        let mut kept = Vec::new();
-        while let Some(cell) = tuple.list {
-            let (state, rest) = self.cells[cell];
-            let variable = parts.list[parts.states[state].part as usize].variable;
-            kept.extend(support.contains(&variable).then_some(state));
-            tuple.list = rest;
-        }
+        let matters = |&state: &u32| {
+            support.contains(&parts.list[parts.states[state].part as usize].variable)
+        };
+        let kept: Vec<u32> = self.states(tuple.list.take()).filter(matters).collect();
         for state in kept.into_iter().rev() {
             tuple.list = Some(self.cells.number((state, tuple.list)));
         }

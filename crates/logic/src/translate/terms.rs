@@ -185,10 +185,10 @@ impl<'a> Terms<'a> {
             }
             Formula::Not(_) => self.not(of[0]),
             Formula::And(_) => self.and(&of),
-            Formula::Or(_) => self.or(&of),
+            Formula::Or(_) => self.or_with_weak_untils(of),
             Formula::Implies(..) => {
                 let unless = self.not(of[0])?;
-                self.or(&[unless, of[1]])
+                self.or_with_weak_untils(vec![unless, of[1]])
             }
             Formula::Iff(..) => {
                 let negated = [self.not(of[0])?, self.not(of[1])?];
@@ -203,6 +203,21 @@ impl<'a> Terms<'a> {
             Formula::Release(..) => self.and(&of).and_then(|both| self.weak(of[1], both)),
             Formula::StrongRelease(..) => self.and(&of).and_then(|both| self.until(of[1], both)),
         }
+    }
+
+    /// Formats without `W` spell it `(a U b) | G a`, which would hide that it is safety.
+    fn or_with_weak_untils(&mut self, mut parts: Vec<Term>) -> Result<Term> {
+        for index in 0..parts.len() {
+            if let Shape::Until(a, b) = *self.shape(parts[index])
+                && a != Term::TRUE
+            {
+                let always = self.globally(a)?;
+                if let Some(other) = parts.iter().position(|&part| part == always) {
+                    (parts[index], parts[other]) = (self.weak(a, b)?, Term::FALSE);
+                }
+            }
+        }
+        self.or(&parts)
     }
 
     pub fn not(&mut self, term: Term) -> Result<Term> {

@@ -3,6 +3,7 @@
 mod diagrams;
 mod languages;
 mod missions;
+mod python;
 mod random;
 mod spot;
 mod syntax;

@@ -3,6 +3,7 @@
 #[allow(dead_code)]
 mod answer;
 mod game;
+mod ltl;
 
 use std::process::ExitCode;
 
@@ -26,6 +27,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Translate an LTL formula to a parity automaton, or decide whether it is realizable
+    Ltl(ltl::Arguments),
     /// Solve a parity game
     Game(game::Arguments),
 }
@@ -33,6 +36,7 @@ enum Command {
 impl Command {
     fn run(self, answer: &mut Answer) -> Result<(), Failure> {
         match self {
+            Self::Ltl(arguments) => ltl::run(arguments, answer),
             Self::Game(arguments) => game::run(arguments, answer),
         }
     }

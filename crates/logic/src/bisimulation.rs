@@ -4,30 +4,32 @@ use crate::diagram::{DecisionDiagram, IMPOSSIBLE, Node};
 use crate::error::{Limits, Result};
 use crate::interner::Interner;
 
-/// The coarsest refinement of `classes` in which states of one class, on each letter, show the
-/// same label and move to one class. State `i` is root `i`, and `edge` gives a leaf's target and
-/// label. Classes are numbered in the order of their first states.
-pub(crate) fn refine(
-    diagram: &DecisionDiagram,
-    mut classes: Vec<u32>,
-    edge: impl Fn(u32) -> (u32, u32),
-    limits: &Limits<'_>,
-) -> Result<Vec<u32>> {
-    let mut count = 0;
-    loop {
-        limits.check_states(0)?;
-        let behaviours = behaviours(diagram, |leaf| {
-            let (target, label) = edge(leaf);
-            (classes[target as usize], label)
-        });
-        let mut refined = Interner::default();
-        for (class, behaviour) in classes.iter_mut().zip(behaviours) {
-            *class = refined.number((*class, behaviour));
+impl DecisionDiagram {
+    /// Reads root `q` as state `q`, and a leaf as the target and label that `edge` gives. Returns
+    /// the coarsest refinement of `classes` in which the states of a class, on each letter, show
+    /// one label and move to one class. Classes are numbered in the order of their first states.
+    pub fn bisimulation(
+        &self,
+        mut classes: Vec<u32>,
+        edge: impl Fn(u32) -> (u32, u32),
+        limits: &Limits<'_>,
+    ) -> Result<Vec<u32>> {
+        let mut count = 0;
+        loop {
+            limits.check_states(0)?;
+            let behaviours = behaviours(self, |leaf| {
+                let (target, label) = edge(leaf);
+                (classes[target as usize], label)
+            });
+            let mut refined = Interner::default();
+            for (class, behaviour) in classes.iter_mut().zip(behaviours) {
+                *class = refined.number((*class, behaviour));
+            }
+            if refined.len() == count || refined.len() == classes.len() {
+                return Ok(classes);
+            }
+            count = refined.len();
         }
-        if refined.len() == count || refined.len() == classes.len() {
-            return Ok(classes);
-        }
-        count = refined.len();
     }
 }
 

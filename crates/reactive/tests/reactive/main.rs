@@ -1,0 +1,152 @@
+//! Verdicts and machines, against the definition of LTL, determinacy, Spot and SYNTCOMP.
+
+#[path = "../../../logic/tests/logic/python.rs"]
+mod python;
+#[path = "../../../logic/tests/logic/random.rs"]
+mod random;
+
+use std::path::PathBuf;
+
+use proviso_logic::{Error, Formula, Lasso, Limits, parse};
+use proviso_reactive::{Mealy, Problem};
+use rand::Rng;
+use rand_chacha::ChaCha8Rng;
+use serde_json::json;
+
+use python::ask_python;
+use random::{ATOMS, all_letters, formula, lasso, satisfies, seeds};
+
+fn synthesize(formula: &Formula, inputs: &[&str], outputs: &[&str]) -> Option<Mealy> {
+    let problem = Problem::new(formula, inputs, outputs).unwrap();
+    let controller = problem.solve(&Limits::default()).unwrap()?;
+    Some(controller.to_mealy(&Limits::default()).unwrap())
+}
+
+/// A formula, often shaped so that it splits, and how many of the atoms are inputs.
+fn problem(rng: &mut ChaCha8Rng) -> (Formula, usize) {
+    let shape = rng.random_range(0..4);
+    let mut part = || {
+        let size = rng.random_range(2..9);
+        formula(rng, size)
+    };
+    let formula = match shape {
+        0 => Formula::Iff(part().into(), part().into()),
+        1 => Formula::and([part(), part().globally()]),
+        2 => part().implies(Formula::and([part(), part(), part()])),
+        _ => part()
+            .implies(Formula::and([part(), part()]).next())
+            .globally(),
+    };
+    (formula, rng.random_range(0..=ATOMS.len()))
+}
+
+/// The word that `machine` makes of the first `inputs` atoms of `word`.
+fn play(machine: &Mealy, word: &Lasso, inputs: usize) -> Lasso {
+    let (mut state, mut letters, mut starts) = (0, Vec::new(), Vec::new());
+    let mut round = &word.prefix;
+    loop {
+        for letter in round {
+            let (outputs, next) = machine.step(state, &letter[..inputs]);
+            letters.push([&letter[..inputs], outputs].concat());
+            state = next;
+        }
+        if let Some(&(_, start)) = starts.iter().find(|&&(earlier, _)| earlier == state) {
+            return Lasso {
+                cycle: letters.split_off(start),
+                prefix: letters,
+            };
+        }
+        starts.push((state, letters.len()));
+        round = &word.cycle;
+    }
+}
+
+#[test]
+fn machines_satisfy_their_formulas() {
+    let mut realizable = 0;
+    for mut rng in seeds(1500) {
+        let (formula, inputs) = problem(&mut rng);
+        if let Some(machine) = synthesize(&formula, &ATOMS[..inputs], &ATOMS[inputs..]) {
+            realizable += 1;
+            for _ in 0..20 {
+                let word = play(&machine, &lasso(&mut rng, &all_letters()), inputs);
+                assert!(satisfies(&word, &formula), "{formula} on {word:?}");
+            }
+        }
+    }
+    assert!(realizable > 400);
+}
+
+/// The environment, playing as a system that hears the outputs a step late, wins the negation
+/// exactly when the system loses.
+#[test]
+fn exactly_one_player_wins() {
+    fn delay(formula: &Formula, names: &[&str]) -> Formula {
+        match formula {
+            Formula::Atom(name) if names.contains(&&**name) => formula.clone().next(),
+            _ => formula.map_operands(|operand| delay(operand, names)),
+        }
+    }
+    for mut rng in seeds(1000) {
+        let (formula, inputs) = problem(&mut rng);
+        let (inputs, outputs) = ATOMS.split_at(inputs);
+        let system = synthesize(&formula, inputs, outputs);
+        let environment = synthesize(&!delay(&formula, outputs), outputs, inputs);
+        assert_ne!(system.is_some(), environment.is_some(), "{formula}");
+    }
+}
+
+#[test]
+fn a_lost_part_decides_even_after_one_that_is_too_large() {
+    let limits = Limits {
+        max_states: 100,
+        ..Limits::default()
+    };
+    let solve = |text: &str| {
+        let problem = Problem::new(&parse(text).unwrap(), &["a", "b"], &["x", "y"]).unwrap();
+        problem.solve(&limits).map(|found| found.is_some())
+    };
+    let large = format!("G(a <-> {}x)", "X ".repeat(20));
+    assert!(matches!(solve(&large), Err(Error::TooLarge { .. })));
+    assert_eq!(solve(&format!("{large} & G(y <-> X(a ^ b))")), Ok(false));
+}
+
+#[test]
+fn spot_confirms_random_verdicts_and_machines() {
+    let case = |mut rng| {
+        let (formula, inputs) = problem(&mut rng);
+        let (inputs, outputs) = ATOMS.split_at(inputs);
+        let machine = synthesize(&formula, inputs, outputs).map(|machine| machine.to_hoa());
+        json!([formula.to_string(), outputs, machine])
+    };
+    confirm(seeds(500).map(case).collect());
+}
+
+#[test]
+fn syntcomp_verdicts_are_right_and_spot_confirms_the_machines() {
+    let Some(corpus) = std::env::var_os("PROVISO_CORPUS") else {
+        return println!("skipped: PROVISO_CORPUS is not set");
+    };
+    let path = PathBuf::from(corpus).join("benchmarks/ltl/problems.tsv");
+    let mut cases = Vec::new();
+    for row in std::fs::read_to_string(path).unwrap().lines().skip(1) {
+        let fields: Vec<&str> = row.split('\t').collect();
+        let [inputs, outputs] = [1, 2].map(|i| fields[i].split_terminator(',').collect::<Vec<_>>());
+        let machine = synthesize(&parse(fields[5]).unwrap(), &inputs, &outputs);
+        assert_eq!(
+            machine.is_some(),
+            fields[3] == "realizable",
+            "{}",
+            fields[0]
+        );
+        cases.extend(machine.map(|machine| json!([fields[5], outputs, machine.to_hoa()])));
+    }
+    assert!(!cases.is_empty());
+    confirm(cases);
+}
+
+fn confirm(cases: Vec<serde_json::Value>) {
+    if let Some(answer) = ask_python(include_str!("confirm.py"), &json!(cases)) {
+        assert_eq!(answer, format!("{} confirmed", cases.len()));
+    }
+}
