@@ -67,6 +67,7 @@ struct Solver<'g> {
 /// wins every play from the vertices they win.
 pub fn solve(game: &Game) -> Solution {
     let mut solver = Solver::new(game);
+    solver.learn_self_loops();
     solver.settle();
     while !solver.unsolved.is_empty() {
         solver.pass();
@@ -106,6 +107,26 @@ impl<'g> Solver<'g> {
                 winners: vec![Player::Even; count],
                 strategy: vec![NONE; count],
             },
+        }
+    }
+
+    /// A self-loop is a tangle. A chain of them would otherwise take a pass each.
+    fn learn_self_loops(&mut self) {
+        let game = self.game;
+        let mut escapes = Vec::new();
+        for vertex in game.vertices().filter(|v| game.successors(*v).contains(v)) {
+            let player = Player::favoured_by(game.priority(vertex));
+            escapes.clear();
+            if game.owner(vertex) != player {
+                escapes.extend(game.successors(vertex).iter().filter(|&&to| to != vertex));
+            }
+            if escapes.is_empty() {
+                self.solution.strategy[vertex as usize] = vertex;
+                self.won[player as usize].push(vertex);
+            } else {
+                self.tangles
+                    .add(player, std::iter::once((vertex, NONE)), &mut escapes);
+            }
         }
     }
 
@@ -368,7 +389,7 @@ impl<'g> Solver<'g> {
 }
 
 impl Tangles {
-    /// The escapes lie in regions already built, so the tangle is first counted in the next pass.
+    /// The tangle is first counted in the next pass. In this one its escapes are already taken.
     fn add(
         &mut self,
         player: Player,

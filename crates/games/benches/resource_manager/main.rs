@@ -8,6 +8,9 @@ use std::time::Instant;
 use model::Network;
 use proviso_games::symbolic::{Settings, winning_strategy};
 
+/// Listing the reachable vertices of larger queues takes far longer than solving the game.
+const MOST_EXPLORED: usize = 15;
+
 fn main() {
     let given: Vec<usize> = std::env::args()
         .filter_map(|word| word.parse().ok())
@@ -31,10 +34,17 @@ fn main() {
         };
         let (alone, ..) = timed(false);
         let (together, network, strategy) = timed(true);
+        let reachable = if broadcast.max(output) <= MOST_EXPLORED {
+            network
+                .count(&network.reachable(&network.edges))
+                .to_string()
+        } else {
+            "-".to_owned()
+        };
         println!(
             "{broadcast}, {output}\t{}\t{}\t{}\t{}\t{alone:.2}\t{together:.2}",
             network.count(network.game().vertices()),
-            network.count(&network.reachable(&network.edges)),
+            reachable,
             network.count(strategy.region()),
             network.start().and_not(strategy.region()).is_false(),
         );

@@ -1,3 +1,5 @@
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use biodivine_lib_bdd::{Bdd, BddValuation, BddVariable, BddVariableSet};
 use proviso_games::Player::{Even, Odd};
 use proviso_games::symbolic::{Bit, Objective, RabinPair, Settings, Strategy, SymbolicGame};
@@ -398,4 +400,27 @@ fn the_worked_example_has_the_published_regions_and_strategy() {
         symbolic::winning_region(&encoded, &rabin(&pairs), stopped),
         Err(Cancelled)
     );
+}
+
+#[test]
+fn acceleration_saves_steps() {
+    let steps = [0, 15].map(|acceleration| {
+        let count = AtomicUsize::new(0);
+        let cancelled = || count.fetch_add(1, Ordering::Relaxed) == usize::MAX;
+        for (_, mut rng) in cases(100) {
+            let game = random_game(&mut rng, 32);
+            let live = random_live_edges(&game, &mut rng);
+            let pair = |_| (random_set(&mut rng, 0.15), vec![random_set(&mut rng, 0.15)]);
+            let objective = rabin(&(0..4).map(pair).collect::<Vec<_>>());
+            let settings = Settings {
+                acceleration,
+                parallel: false,
+                cancelled: &cancelled,
+            };
+            symbolic::winning_region(&encode_game(&game, &live), &objective, settings).unwrap();
+        }
+        count.into_inner()
+    });
+    println!("steps without and with acceleration: {steps:?}");
+    assert!(steps[1] < steps[0]);
 }
