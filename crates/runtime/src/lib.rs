@@ -9,6 +9,7 @@ mod file;
 pub mod funnel;
 mod monitor;
 mod outcome;
+pub mod sampled;
 mod supervisor;
 
 pub use controller::{Body, Controller};
