@@ -1,0 +1,168 @@
+//! The record of a run, and its CSV form.
+
+use std::fmt::Write;
+
+use proviso_model::Context;
+use proviso_runtime::{Controller, Decision, Status};
+
+/// The true state and the decision in each control period.
+#[derive(Clone, Debug, Default)]
+pub struct Trace {
+    state_dimension: usize,
+    input_dimension: usize,
+    /// The time, state and input of each row.
+    numbers: Vec<f64>,
+    /// What changes seldom, stored where it does.
+    marks: Vec<Mark>,
+}
+
+#[derive(Clone, Debug)]
+struct Mark {
+    first_row: usize,
+    context: Context,
+    outputs: Vec<bool>,
+    policy: Option<usize>,
+    status: Status,
+    funnel: Option<u32>,
+}
+
+/// One control period.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Row<'a> {
+    /// When it begins.
+    pub time: f64,
+    /// The true state then.
+    pub state: &'a [f64],
+    /// The modes and flags then.
+    pub context: &'a Context,
+    /// What the supervisor decided. Its input acts until the next row.
+    pub decision: Decision<'a>,
+    /// The funnel whose law is in force.
+    pub funnel: Option<u32>,
+}
+
+impl Trace {
+    pub(crate) fn push(
+        &mut self,
+        Row {
+            time,
+            state,
+            context,
+            decision,
+            funnel,
+        }: Row,
+    ) {
+        (self.state_dimension, self.input_dimension) = (state.len(), decision.input.len());
+        let same = |mark: &Mark| {
+            (mark.policy, mark.status, mark.funnel) == (decision.policy, decision.status, funnel)
+                && mark.context == *context
+                && mark.outputs == decision.outputs
+        };
+        if !self.marks.last().is_some_and(same) {
+            self.marks.push(Mark {
+                first_row: self.numbers.len() / self.width(),
+                context: context.clone(),
+                outputs: decision.outputs.to_vec(),
+                policy: decision.policy,
+                status: decision.status,
+                funnel,
+            });
+        }
+        self.numbers.push(time);
+        self.numbers.extend(state.iter().chain(decision.input));
+    }
+
+    /// The rows, in order.
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> + DoubleEndedIterator + Clone {
+        let rows = self.numbers.chunks_exact(self.width()).enumerate();
+        rows.map(|(index, numbers)| {
+            let mark = &self.marks[self.marks.partition_point(|mark| mark.first_row <= index) - 1];
+            let (state, input) = numbers[1..].split_at(self.state_dimension);
+            Row {
+                time: numbers[0],
+                state,
+                context: &mark.context,
+                decision: Decision {
+                    input,
+                    outputs: &mark.outputs,
+                    policy: mark.policy,
+                    status: mark.status,
+                },
+                funnel: mark.funnel,
+            }
+        })
+    }
+
+    /// The trace file, for the controller that made the run. Numbers read back exactly.
+    pub fn to_csv(&self, controller: &Controller) -> String {
+        let mission = controller.mission();
+        let names = &mission.context;
+        let mut header = vec!["t"];
+        header.extend(mission.system.state_names());
+        header.extend(mission.system.input_names());
+        header.extend(names.modes.first().map(|_| "mode"));
+        header.extend(names.flags.iter().chain(&names.outputs).map(String::as_str));
+        let mut csv = String::new();
+        header
+            .iter()
+            .for_each(|name| push_text(&mut csv, name, ','));
+        csv += "policy\n";
+        for Row {
+            time,
+            state,
+            context,
+            decision,
+            ..
+        } in self.rows()
+        {
+            for number in [time].iter().chain(state).chain(decision.input) {
+                // Adding 0 turns -0 into 0. Writing to a string cannot fail.
+                let _ = write!(csv, "{:?},", number + 0.0);
+            }
+            if let Some(mode) = context.mode {
+                push_text(&mut csv, &names.modes[mode], ',');
+            }
+            for holds in context.flags.iter().chain(decision.outputs) {
+                csv += if *holds { "1," } else { "0," };
+            }
+            push_text(
+                &mut csv,
+                decision
+                    .policy
+                    .map_or("", |policy| controller.policy_name(policy)),
+                '\n',
+            );
+        }
+        csv
+    }
+
+    fn width(&self) -> usize {
+        1 + self.state_dimension + self.input_dimension
+    }
+}
+
+/// Writes a field that stays text: a spreadsheet would run one that looks like a formula.
+fn push_text(csv: &mut String, text: &str, end: char) {
+    let is_formula =
+        text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
+    let guard = if is_formula { "'" } else { "" };
+    if text.contains([',', ';', '"', '\n', '\r', '\t']) {
+        let _ = write!(csv, "\"{guard}{}\"", text.replace('"', "\"\""));
+    } else {
+        csv.extend([guard, text]);
+    }
+    csv.push(end);
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn names_stay_text() {
+        let mut csv = String::new();
+        for name in ["dock", "=1+1", "a,\"b\"", " @x", "-a,b", "倉庫"] {
+            super::push_text(&mut csv, name, '|');
+        }
+        assert_eq!(csv, "dock|'=1+1|\"a,\"\"b\"\"\"|' @x|\"'-a,b\"|倉庫|");
+    }
+}
