@@ -1,1 +1,38 @@
 //! Certified robot controllers from maps and temporal-logic rules.
+//!
+//! Read a [`Mission`], [`synthesize`] a [`Controller`], and then either [`simulate`] it or run it
+//! with a [`Supervisor`]:
+//!
+//! ```no_run
+#![doc = include_str!("../examples/drive.rs")]
+//! ```
+//!
+//! A program that only runs controllers needs just the `proviso-runtime` crate.
+
+mod figure;
+mod report;
+
+pub use figure::picture;
+pub use proviso_model::{Context, Error as MissionError, Mission, Scenario, Start};
+pub use proviso_runtime::{
+    Cause, Controller, Decision, Explanation, FileError, Interrupted, Outcome, Progress, Silent,
+    Status, Supervisor, TroubleSpot, Verdict,
+};
+pub use proviso_sim::{self as sim, simulate};
+pub use report::Report;
+
+use proviso_model::Engine;
+
+/// Looks for a controller with the mission's engine. Pass [`Silent`] to show no progress.
+///
+/// [`Verdict::Realizable`] means that the controller keeps every guarantee whenever the environment
+/// keeps the assumptions and the errors stay within the mission's bounds.
+pub fn synthesize(mission: &Mission, progress: &dyn Progress) -> Result<Outcome, Interrupted> {
+    match &mission.engine {
+        Engine::Funnel => proviso_funnel::synthesize(mission, progress),
+        other => Err(Interrupted::Unsupported(format!(
+            "this release has no {} engine",
+            other.name()
+        ))),
+    }
+}

@@ -1,9 +1,13 @@
 //! The command line. Each subcommand is a module with `Arguments` and `run`; none prints by itself.
 
-#[allow(dead_code)]
 mod answer;
+mod check;
+mod files;
 mod game;
 mod ltl;
+mod progress;
+mod sim;
+mod synth;
 
 use std::process::ExitCode;
 
@@ -27,6 +31,12 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Read and validate a mission, without synthesis
+    Check(check::Arguments),
+    /// Synthesise a controller
+    Synth(synth::Arguments),
+    /// Run the closed loop with the declared errors and delay, and judge it
+    Sim(sim::Arguments),
     /// Translate an LTL formula to a parity automaton, or decide whether it is realizable
     Ltl(ltl::Arguments),
     /// Solve a parity game
@@ -36,6 +46,9 @@ enum Command {
 impl Command {
     fn run(self, answer: &mut Answer) -> Result<(), Failure> {
         match self {
+            Self::Check(arguments) => check::run(arguments, answer),
+            Self::Synth(arguments) => synth::run(arguments, answer),
+            Self::Sim(arguments) => sim::run(arguments, answer),
             Self::Ltl(arguments) => ltl::run(arguments, answer),
             Self::Game(arguments) => game::run(arguments, answer),
         }

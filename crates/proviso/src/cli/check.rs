@@ -1,0 +1,68 @@
+//! `proviso check`
+
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use super::answer::{Answer, Failure};
+use super::files::read_mission;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The mission file
+    mission: PathBuf,
+}
+
+pub fn run(arguments: Arguments, answer: &mut Answer) -> Result<(), Failure> {
+    let mission = read_mission(&arguments.mission, answer)?;
+    let (model, engine) = (mission.system.model_name(), mission.engine.name());
+    answer.line(format_args!(
+        "{} is valid: model {model}, engine {engine}",
+        arguments.mission.display()
+    ));
+    answer.key("model", model);
+    answer.key("engine", engine);
+    if let Some(map) = &mission.world.map {
+        let [width, height] = [map.width, map.height].map(|pixels| pixels as f64 * map.resolution);
+        answer.line(format_args!(
+            "map: {width:.1} m x {height:.1} m, in cells of {} m",
+            map.resolution
+        ));
+    }
+    let regions = mission
+        .regions
+        .iter()
+        .map(|region| region.name.clone())
+        .collect();
+    let context = &mission.context;
+    for (key, names) in [
+        ("regions", &regions),
+        ("modes", &context.modes),
+        ("flags", &context.flags),
+        ("outputs", &context.outputs),
+    ] {
+        if !names.is_empty() {
+            answer.line(format_args!("{key}: {}", names.join(", ")));
+        }
+        answer.key(key, names.clone());
+    }
+    for (key, rules) in [
+        ("assume", &mission.assume),
+        ("guarantee", &mission.guarantee),
+    ] {
+        if !rules.is_empty() {
+            answer.line(format_args!("{key}:"));
+        }
+        for rule in rules {
+            answer.line(format_args!("  {}", rule.text));
+            if rule.is_pattern() {
+                answer.line(format_args!("    = {}", rule.formula));
+            }
+        }
+        let listed = rules.iter().map(
+            |rule| json!({"rule": rule.text, "ltl": rule.formula.to_string(), "line": rule.line}),
+        );
+        answer.key(key, listed.collect::<Vec<_>>());
+    }
+    Ok(())
+}

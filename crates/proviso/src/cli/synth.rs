@@ -1,0 +1,160 @@
+//! `proviso synth`
+
+use std::path::PathBuf;
+
+use proviso::{Cause, Explanation, Interrupted, Mission, Outcome, Report, Verdict};
+use serde_json::{Value, json};
+
+use super::answer::{Answer, Exit, Failure};
+use super::files::{Destination, read_mission, sources};
+use super::progress::Bar;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The mission file
+    mission: PathBuf,
+    /// Write the controller to this file
+    #[arg(short, long, value_name = "CONTROLLER")]
+    output: Option<PathBuf>,
+    /// Write a page with the map, the winning areas and the rules, or the trouble
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
+}
+
+pub fn run(arguments: Arguments, answer: &mut Answer) -> Result<(), Failure> {
+    let mission = read_mission(&arguments.mission, answer)?;
+    let [output, page] = Destination::each(
+        [&arguments.output, &arguments.report],
+        sources(&arguments.mission, &mission),
+    )?;
+    let outcome = synthesize(&mission, answer)?;
+    match (&outcome.controller, output) {
+        (Some(controller), Some(output)) => {
+            output.write("controller", &controller.to_bytes(), answer)?
+        }
+        (Some(_), None) => answer.line("nothing was saved: -o FILE writes the controller"),
+        (None, _) => {}
+    }
+    let mut report = Report::new(&mission);
+    report.outcome = Some(&outcome);
+    write_report(&report, page, answer)
+}
+
+/// Writes the report, if one was asked for.
+pub fn write_report(
+    report: &Report,
+    page: Option<Destination>,
+    answer: &mut Answer,
+) -> Result<(), Failure> {
+    page.map_or(Ok(()), |page| {
+        page.write("report", report.to_html().as_bytes(), answer)
+    })
+}
+
+/// Synthesises with a progress bar, and puts the outcome into the answer.
+pub fn synthesize(mission: &Mission, answer: &mut Answer) -> Result<Outcome, Failure> {
+    let result = proviso::synthesize(mission, &Bar::new());
+    let outcome = result.map_err(|interrupted| match interrupted {
+        Interrupted::Unsupported(_) => Failure::bad_input(interrupted),
+        _ => {
+            answer.key("verdict", Verdict::Undecided.name());
+            Failure::new(Exit::Limit, interrupted)
+        }
+    })?;
+    outcome
+        .warnings
+        .iter()
+        .for_each(|warning| answer.warn(warning));
+    answer.exit = match outcome.verdict {
+        Verdict::Realizable => Exit::Success,
+        Verdict::Unrealizable | Verdict::Vacuous => Exit::Negative,
+        Verdict::Undecided => Exit::Limit,
+    };
+    answer.key("verdict", outcome.verdict.name());
+    answer.line(format_args!("{}: {}", mission.name, outcome.verdict.name()));
+    answer.key("conflict", json!([]));
+    if let Some(explanation) = &outcome.explanation {
+        explain(explanation, outcome.verdict, answer);
+    }
+    list_figures(&outcome.figures, answer);
+    Ok(outcome)
+}
+
+fn list_figures(figures: &[(&str, f64)], answer: &mut Answer) {
+    let mut groups = serde_json::Map::new();
+    let mut words = Vec::new();
+    for &(name, value) in figures {
+        let is_count = value.fract() == 0.0 && value.abs() < 1e15;
+        let number = if is_count {
+            json!(value as i64)
+        } else {
+            json!(value)
+        };
+        words.push(format!(
+            "{} {}",
+            name.replace(['_', '.'], " "),
+            (value * 1e6).round() / 1e6
+        ));
+        match name.split_once('.') {
+            Some((group, key)) => groups.entry(group).or_insert(json!({}))[key] = number,
+            None => answer.key(name, number),
+        }
+    }
+    groups
+        .into_iter()
+        .for_each(|(group, keys)| answer.key(&group, keys));
+    if !words.is_empty() {
+        answer.line(words.join(", "));
+    }
+}
+
+fn explain(explanation: &Explanation, verdict: Verdict, answer: &mut Answer) {
+    let cause = match explanation.cause {
+        Cause::Logic => "logic",
+        Cause::Geometry => "geometry",
+    };
+    if verdict == Verdict::Unrealizable {
+        let certainty = if explanation.proved {
+            "proved impossible"
+        } else {
+            "not found with these margins"
+        };
+        answer.line(format_args!("{certainty}; the cause is {cause}"));
+    }
+    answer.line(&explanation.summary);
+    let spots = explanation.trouble.iter();
+    let notes = spots.clone().map(|spot| spot.note.clone());
+    let notes: Vec<String> = notes
+        .filter(|note| !explanation.summary.contains(note))
+        .collect();
+    let story: Vec<String> = (1..)
+        .zip(&explanation.story)
+        .map(|(number, step)| format!("{number}. {step}"))
+        .collect();
+    let sections = [
+        ("The rules to blame:", &explanation.conflict),
+        ("Where:", &notes),
+        ("How it is lost:", &story),
+        (
+            "It becomes realizable if you add to `assume`:",
+            &explanation.proposed_assumptions,
+        ),
+    ];
+    for (heading, lines) in sections.into_iter().filter(|(_, lines)| !lines.is_empty()) {
+        answer.line(format_args!("\n{heading}"));
+        lines
+            .iter()
+            .for_each(|line| answer.line(format_args!("  {line}")));
+    }
+    answer.key("conflict", explanation.conflict.clone());
+    answer.key("cause", cause);
+    answer.key("proved", explanation.proved);
+    answer.key("explanation", explanation.summary.clone());
+    answer.key("story", explanation.story.clone());
+    answer.key(
+        "proposed_assumptions",
+        explanation.proposed_assumptions.clone(),
+    );
+    let spots = spots.map(|spot| json!({"position": spot.position, "note": spot.note}));
+    answer.key("trouble", spots.collect::<Value>());
+}

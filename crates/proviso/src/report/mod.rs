@@ -1,0 +1,153 @@
+//! One offline HTML page about a mission, its controller or refusal, and a run.
+//!
+//! The page is fixed text around one JSON object. Its script builds the document from that with
+//! `textContent` alone, so a name from a mission can never become markup.
+
+mod areas;
+mod replay;
+
+use base64::Engine;
+use proviso_model::{Mission, Rule, System};
+use proviso_runtime::{Cause, Controller, Outcome, Verdict};
+use proviso_sim::{RuleStatus, Run};
+use serde_json::{Value, json};
+
+use crate::figure::{Plane, mode_color, png};
+
+/// What a report is about. Parts that are absent are left out of the page.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Report<'a> {
+    /// The mission.
+    pub mission: &'a Mission,
+    /// The result of its synthesis.
+    pub outcome: Option<&'a Outcome>,
+    /// Its controller, if `outcome` does not hold it.
+    pub controller: Option<&'a Controller>,
+    /// A run of that controller.
+    pub run: Option<&'a Run>,
+}
+
+impl<'a> Report<'a> {
+    /// A report of the mission alone.
+    pub fn new(mission: &'a Mission) -> Self {
+        Self {
+            mission,
+            outcome: None,
+            controller: None,
+            run: None,
+        }
+    }
+
+    /// The page. It needs no other file and no network.
+    pub fn to_html(&self) -> String {
+        // In JSON, `<` occurs only inside strings, where this escape means the same.
+        let data = self.data().to_string().replace('<', "\\u003c");
+        let scripts = [include_str!("view.js"), include_str!("page.js")].concat();
+        let page = include_str!("page.html").replacen("/*STYLE*/", include_str!("page.css"), 1);
+        page.replacen("/*SCRIPT*/", &scripts, 1)
+            .replacen("/*DATA*/", &data, 1)
+    }
+
+    fn data(&self) -> Value {
+        let Self {
+            mission,
+            outcome,
+            run,
+            ..
+        } = *self;
+        let controller = self
+            .controller
+            .or(outcome.and_then(|outcome| outcome.controller.as_ref()));
+        let verdict = outcome
+            .map(|outcome| outcome.verdict)
+            .or(controller.map(|_| Verdict::Realizable));
+        let explanation = outcome.and_then(|outcome| outcome.explanation.as_ref());
+        let plane = Plane::new(mission, run);
+        let warnings = (mission.warnings.iter())
+            .chain(outcome.iter().flat_map(|outcome| &outcome.warnings))
+            .chain(run.iter().flat_map(|run| &run.warnings));
+        let rules = |rules: &[Rule],
+                     statuses: Option<&[RuleStatus]>,
+                     if_realizable: &str|
+         -> Value {
+            let described = rules.iter().enumerate().map(|(index, rule)| {
+                let to_blame = explanation.is_some_and(|explanation| explanation.conflict.contains(&rule.text));
+                let status = match statuses {
+                    Some(statuses) => statuses[index].name(),
+                    None if to_blame => "to blame",
+                    None if verdict == Some(Verdict::Realizable) => if_realizable,
+                    None => "",
+                };
+                json!({"text": rule.text, "ltl": rule.is_pattern().then(|| rule.formula.to_string()), "status": status})
+            });
+            described.collect()
+        };
+        let modes = mission.context.modes.iter().enumerate();
+        json!({
+            "name": mission.name,
+            "model": mission.system.model_name(),
+            "engine": mission.engine.name(),
+            "verdict": verdict.map(Verdict::name),
+            "figures": outcome.map_or(&[][..], |outcome| &outcome.figures),
+            "warnings": warnings.collect::<Vec<_>>(),
+            "states": mission.system.state_names(),
+            "inputs": mission.system.input_names(),
+            "modes": modes.map(|(mode, name)| json!({"name": name, "color": mode_color(Some(mode))})).collect::<Value>(),
+            "flags": mission.context.flags,
+            "outputs": mission.context.outputs,
+            "assume": rules(&mission.assume, run.map(|run| &run.assumptions[..]), "assumed"),
+            "guarantee": rules(&mission.guarantee, run.map(|run| &run.guarantees[..]), "certified"),
+            "world": world(&plane),
+            "areas": controller.map(|controller| areas::describe(controller, &plane, run)),
+            "run": run.map(|run| replay::describe(run, controller, &plane)),
+            "refusal": explanation.map(|explanation| json!({
+                "cause": if explanation.cause == Cause::Logic { "logic" } else { "geometry" },
+                "proved": explanation.proved,
+                "summary": explanation.summary,
+                "story": explanation.story,
+                "proposals": explanation.proposed_assumptions,
+                "trouble": explanation.trouble.iter().map(|spot| json!({"at": spot.position, "note": spot.note})).collect::<Value>(),
+            })),
+        })
+    }
+}
+
+fn world(plane: &Plane) -> Value {
+    let mission = plane.mission;
+    let longest = (plane.high[0] - plane.low[0]).max(plane.high[1] - plane.low[1]);
+    let side = mission
+        .world
+        .map
+        .as_ref()
+        .map_or(0.0, |map| 2.0 * longest / map.resolution);
+    let size = plane.fit(side.clamp(800.0, 2400.0)).map(|side| side as u32);
+    let ground =
+        base64::engine::general_purpose::STANDARD.encode(png(&plane.ground_pixels(size), size));
+    let regions = mission.regions.iter().map(|region| {
+        json!({"name": region.name, "solid": region.solid, "loops": plane.outlines(&region.shape), "anchor": plane.anchor(&region.shape)})
+    });
+    let obstacles = mission
+        .world
+        .obstacles
+        .iter()
+        .map(|shape| json!({"loops": plane.outlines(shape), "partial": shape.dimension() > 2}));
+    json!({
+        "low": plane.low,
+        "high": plane.high,
+        "aspect": plane.aspect(),
+        "labels": plane.labels,
+        "ground": format!("data:image/png;base64,{ground}"),
+        "regions": regions.collect::<Value>(),
+        "obstacles": obstacles.collect::<Value>(),
+        "radius": mission.system.radius(),
+        "heading": matches!(mission.system, System::DiffDrive(_)),
+        "start": mission.start.as_ref().map(|start| &start.state),
+    })
+}
+
+/// Drops the digits that are too fine to draw on an axis of this length, to keep the page small.
+fn rounded(value: f64, length: f64) -> f64 {
+    let scale = 10f64.powi(5 - length.log10().floor() as i32);
+    (value * scale).round() / scale
+}
