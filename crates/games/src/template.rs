@@ -1,4 +1,4 @@
-//! Permissive strategy templates (Anand, Nayak and Schmuck, CAV 2023).
+//! Permissive strategy templates (Anand, Nayak and Schmuck, 2023).
 //!
 //! The template follows Zielonka's decomposition of the winning region. Tangle learning says who
 //! wins each subgame beforehand, so the decomposition never backtracks.

@@ -128,3 +128,7 @@ pub fn winning_region(game: &Game, loses: impl Fn(&Graph, Set) -> bool) -> Set {
         won | safe_vertices(game, &graph, &loses)
     })
 }
+
+pub fn all_edges(game: &Game) -> Graph {
+    graph_with(game, |v| game.successors(v).to_vec())
+}

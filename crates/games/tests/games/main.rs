@@ -6,5 +6,6 @@ mod fair;
 mod files;
 mod parity;
 mod resource_manager;
+mod streett;
 mod symbolic;
 mod templates;

@@ -8,6 +8,7 @@ use rand::Rng;
 
 use crate::brute_force::*;
 use crate::fair::{is_fair, random_live_edges};
+use crate::streett::{Pair, holds, streett_region};
 
 const BITS: usize = 5;
 
@@ -49,10 +50,6 @@ fn decode(set: &Bdd) -> Set {
     set_of((0..Set::BITS).filter(|&vertex| set.eval_in(&valuation(vertex, 0))))
 }
 
-fn all_edges(game: &Game) -> Graph {
-    graph_with(game, |v| game.successors(v).to_vec())
-}
-
 fn encode_game(game: &Game, live: &Graph) -> SymbolicGame {
     let even = set_of(game.vertices().filter(|&v| game.owner(v) == Even));
     SymbolicGame::new(
@@ -68,21 +65,12 @@ fn region(game: &SymbolicGame, objective: &Objective) -> Set {
     decode(&symbolic::winning_region(game, objective, Settings::default()).unwrap())
 }
 
-/// What to avoid, and the goals.
-type Pair = (Set, Vec<Set>);
-
 fn rabin(pairs: &[Pair]) -> Objective {
     let pair = |(avoid, goals): &Pair| RabinPair {
         avoid: encode(*avoid),
         goals: goals.iter().map(|&set| encode(set)).collect(),
     };
     Objective::rabin(pairs.iter().map(pair).collect())
-}
-
-fn holds(pairs: &[Pair], set: Set) -> bool {
-    pairs
-        .iter()
-        .any(|(avoid, goals)| set & avoid == 0 && goals.iter().all(|goal| set & goal != 0))
 }
 
 fn random_set(rng: &mut impl Rng, share: f64) -> Set {
@@ -100,71 +88,6 @@ fn random_pairs(rng: &mut impl Rng, most_goals: usize) -> Vec<Pair> {
         )
     };
     (0..count).map(pair).collect()
-}
-
-/// Solves any prefix-independent objective by McNaughton's recursion over the sets of vertices.
-/// It knows nothing of fixpoints or fairness, and needs no positional strategy.
-fn muller_region(game: &Game, within: Set, even_wins: &impl Fn(Set) -> bool) -> Set {
-    let attractor = |player, mut set: Set| loop {
-        let pulled = members(within).filter(|&v| {
-            let moves = set_of(game.successors(v).iter().copied()) & within;
-            if game.owner(v) == player {
-                moves & set != 0
-            } else {
-                moves & !set == 0
-            }
-        });
-        let next = set | set_of(pulled);
-        if next == set {
-            return set;
-        }
-        set = next;
-    };
-    let favoured = if within != 0 && even_wins(within) {
-        Even
-    } else {
-        Odd
-    };
-    for vertex in members(within) {
-        let rest = within & !attractor(favoured, 1 << vertex);
-        let even = muller_region(game, rest, even_wins);
-        let lost = if favoured == Even { rest & !even } else { even };
-        if lost != 0 {
-            let lost = attractor(favoured.opponent(), lost);
-            return muller_region(game, within & !lost, even_wins)
-                | if favoured == Odd { lost } else { 0 };
-        }
-    }
-    if favoured == Even { within } else { 0 }
-}
-
-/// The explicit solution, with each live edge a Streett pair: a vertex in its middle shows its use.
-fn streett_region(game: &Game, live: &Graph, pairs: &[Pair]) -> Set {
-    let mut builder = proviso_games::GameBuilder::new();
-    game.vertices()
-        .for_each(|v| _ = builder.add_vertex(game.owner(v), 0));
-    let mut requests = Vec::new();
-    for (from, moves) in (0..).zip(all_edges(game)) {
-        for to in members(moves) {
-            if has(live[from as usize], to) {
-                let middle = builder.add_vertex(Even, 0);
-                builder.add_edge(from, middle);
-                builder.add_edge(middle, to);
-                requests.push((from, middle));
-            } else {
-                builder.add_edge(from, to);
-            }
-        }
-    }
-    let (split, original) = (builder.build(), set_of(game.vertices()));
-    let is_unfair = |set| {
-        requests
-            .iter()
-            .any(|&(from, middle)| has(set, from) && !has(set, middle))
-    };
-    muller_region(&split, set_of(split.vertices()), &|set| {
-        is_unfair(set) || holds(pairs, set & original)
-    }) & original
 }
 
 /// Looks for a fair losing cycle in the product of the game with the strategy's memory.

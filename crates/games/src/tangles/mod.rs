@@ -5,11 +5,14 @@
 //! highest priorities, treating known tangles like single vertices, and finds new tangles in the
 //! parts from which the opponent cannot move down. A tangle with no escape is won outright.
 
+mod known;
+
 use std::cmp::Reverse;
 
 use crate::components::ComponentSearch;
 use crate::game::{Game, NONE, Player, Solution};
 use crate::lists::Lists;
+use known::Tangles;
 
 /// Where a vertex stands in the current pass.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,20 +32,6 @@ impl Mark {
     fn in_region(self) -> bool {
         matches!(self, Self::Head | Self::Attracted)
     }
-}
-
-#[derive(Default)]
-struct Tangles {
-    players: Vec<Player>,
-    /// Each member with its move, or `NONE` for the opponent's vertices.
-    members: Lists<(u32, u32)>,
-    /// The escapes that are unsolved, and those still free in this pass.
-    unsolved_escapes: Vec<u32>,
-    free_escapes: Vec<u32>,
-    /// For each vertex, the head of its linked list in `links` of the tangles that escape to it.
-    first_link: Vec<u32>,
-    /// A tangle and the next link.
-    links: Vec<(u32, u32)>,
 }
 
 struct Solver<'g> {
@@ -97,10 +86,7 @@ impl<'g> Solver<'g> {
             free_moves: vec![0; count],
             region: Vec::with_capacity(count),
             won: [game.dead_ends(Player::Odd), game.dead_ends(Player::Even)],
-            tangles: Tangles {
-                first_link: vec![NONE; count],
-                ..Tangles::default()
-            },
+            tangles: Tangles::new(count),
             search: ComponentSearch::new(count),
             scratch: vec![0; count],
             solution: Solution {
@@ -384,28 +370,6 @@ impl<'g> Solver<'g> {
                 };
                 tangles.add(player, members.iter().map(|&v| (v, own(v))), &mut escapes);
             }
-        }
-    }
-}
-
-impl Tangles {
-    /// The tangle is first counted in the next pass. In this one its escapes are already taken.
-    fn add(
-        &mut self,
-        player: Player,
-        members: impl Iterator<Item = (u32, u32)>,
-        escapes: &mut Vec<u32>,
-    ) {
-        escapes.sort_unstable();
-        escapes.dedup();
-        let tangle = self.players.len() as u32;
-        self.players.push(player);
-        self.members.push(members);
-        self.unsolved_escapes.push(escapes.len() as u32);
-        for &escape in escapes.iter() {
-            let first = &mut self.first_link[escape as usize];
-            self.links.push((tangle, *first));
-            *first = self.links.len() as u32 - 1;
         }
     }
 }
