@@ -28,6 +28,22 @@ pub struct Signature {
     pub straddled: Vec<u32>,
 }
 
+impl Signature {
+    /// The signature of a ball of `radius`, given its centre's signed distance to each region.
+    pub fn of(regions: &[u32], radius: f64, distance: impl Fn(u32) -> f64) -> Self {
+        let mut signature = Self::default();
+        for &region in regions {
+            let distance = distance(region);
+            if distance.abs() <= radius {
+                signature.straddled.push(region);
+            } else if distance < 0.0 {
+                signature.inside.push(region);
+            }
+        }
+        signature
+    }
+}
+
 /// A funnel before it has a zone.
 #[derive(Clone, Debug)]
 pub struct Site {
@@ -247,20 +263,12 @@ impl Layer<'_> {
         if !(radius >= 1.02 * self.scale.core && crossed < basin) {
             return None;
         }
-        let mut signature = Signature::default();
-        for &region in self.regions {
-            let distance = self.space.region_distance(region as usize, center);
-            if distance.abs() < basin + GAP / 2.0 {
-                signature.straddled.push(region);
-            } else if distance < 0.0 {
-                signature.inside.push(region);
-            }
-        }
+        let distance = |region: u32| self.space.region_distance(region as usize, center);
         Some(Site {
             center: *center,
             radius,
             speed_limit: self.space.speed_limit(center, basin)?,
-            signature,
+            signature: Signature::of(self.regions, basin + GAP / 2.0, distance),
         })
     }
 }

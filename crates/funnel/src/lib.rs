@@ -5,8 +5,11 @@
 //! Here a policy is a tree of funnels, and the game sees zones of funnels.
 
 mod cover;
+mod explain;
 mod explorer;
 mod final_game;
+mod free_game;
+mod honesty;
 mod labels;
 mod letters;
 mod machine;
@@ -17,14 +20,13 @@ mod rules;
 mod search;
 mod space;
 mod trees;
+mod warnings;
 
 use proviso_model::Mission;
 use proviso_runtime::{
     Body, Cause, Controller, Explanation, Interrupted, Outcome, Progress, Verdict,
 };
 
-use letters::Conduct;
-use machine::Machine;
 use rules::Rules;
 use search::{Found, Ground};
 
@@ -34,43 +36,54 @@ use search::{Found, Ground};
 /// system touches nothing and keeps its limits, and the guarantees hold if the assumptions do.
 /// `docs/funnel-certificate.md` says exactly what that covers. The result depends on the mission alone.
 pub fn synthesize(mission: &Mission, progress: &dyn Progress) -> Result<Outcome, Interrupted> {
-    let refuse = |verdict, cause, why: &str| {
-        Ok(Outcome::refused(
-            verdict,
-            Explanation::new(cause, false, why),
-        ))
-    };
     let space = match space::of(mission)? {
         Ok(space) => space,
-        Err(why) => return refuse(Verdict::Unrealizable, Cause::Geometry, &why),
+        Err(why) => {
+            let explanation = Explanation::new(
+                Cause::Geometry,
+                false,
+                format!("No feedback law was found: {why}."),
+            );
+            return Ok(Outcome::refused(Verdict::Unrealizable, explanation));
+        }
     };
     let ground = Ground::survey(mission, &*space, progress)?;
     if ground.start_sites.is_empty() {
-        return refuse(
-            Verdict::Unrealizable,
-            Cause::Geometry,
-            "no funnel holds the start",
-        );
+        let explanation = explain::no_room_to_start(mission, &*space);
+        return Ok(Outcome::refused(Verdict::Unrealizable, explanation));
     }
-    progress.begin("translating the rules", 0.4)?;
+    if let Some(explanation) = explain::vacuity(&ground, progress)? {
+        return Ok(Outcome::refused(Verdict::Vacuous, explanation));
+    }
     let rules = Rules::to_prove(mission);
-    let Some(machine) = Machine::new(mission, &rules, &ground.alphabet, progress)? else {
-        return refuse(
-            Verdict::Vacuous,
-            Cause::Logic,
-            "no environment keeps the assumptions",
-        );
-    };
-    for conduct in [Conduct::Honest, Conduct::Ruthless] {
-        if let Some(found) = ground.search(&rules, &machine, conduct, progress)? {
-            return Ok(success(mission, found));
+    let (found, idle) = rayon::join(
+        || honesty::search(&ground, &rules, progress),
+        || warnings::idle_parts(&ground, progress),
+    );
+    let mut outcome = match found? {
+        Some((found, warning)) => {
+            let mut outcome = success(mission, found);
+            outcome.warnings.extend(warning);
+            outcome
         }
+        None => Outcome::refused(
+            Verdict::Unrealizable,
+            explain::refusal(&ground, &rules, progress)?,
+        ),
+    };
+    outcome.warnings.extend(idle?);
+    Ok(outcome)
+}
+
+/// Passes on cancellation alone, for the many small solves inside one stage.
+struct Quiet<'a>(&'a dyn Progress);
+
+impl Progress for Quiet<'_> {
+    fn report(&self, _stage: &str, _fraction: f64) {}
+
+    fn cancelled(&self) -> bool {
+        self.0.cancelled()
     }
-    refuse(
-        Verdict::Unrealizable,
-        Cause::Geometry,
-        "no controller was found",
-    )
 }
 
 fn success(mission: &Mission, found: Found) -> Outcome {

@@ -60,12 +60,16 @@ impl Network {
         &self.links[self.starts[funnel as usize]..self.starts[funnel as usize + 1]]
     }
 
-    /// The areas that can be reached from `from`, these included.
-    pub fn reachable(&self, from: impl IntoIterator<Item = u32>) -> BTreeSet<u32> {
+    /// The areas that can be reached from `from`, these included, through areas that are open.
+    pub fn reachable(
+        &self,
+        from: impl IntoIterator<Item = u32>,
+        is_open: impl Fn(u32) -> bool,
+    ) -> BTreeSet<u32> {
         let mut pending: Vec<u32> = from.into_iter().collect();
         let mut found = BTreeSet::new();
         while let Some(area) = pending.pop() {
-            if found.insert(area) {
+            if is_open(area) && found.insert(area) {
                 pending.extend(&self.areas[area as usize].neighbours);
             }
         }

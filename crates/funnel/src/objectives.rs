@@ -2,14 +2,15 @@
 //! objectives that its strategy template asks for.
 
 use fixedbitset::FixedBitSet;
-use proviso_games::{EdgeRule, Player, Template, template};
+use proviso_games::{EdgeRule, Template, template};
 use proviso_model::{Context, Mission};
 use proviso_runtime::{Interrupted, Node, Progress};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::explorer::Explored;
+use crate::free_game::{Floor, Vertex, explore};
 use crate::labels::Labels;
-use crate::letters::{Conduct, Letters, Next};
+use crate::letters::Conduct;
 use crate::machine::Machine;
 
 /// Reach one of some labels and stay there, and never show one of some others.
@@ -19,17 +20,6 @@ pub struct Objective {
     pub avoid: FixedBitSet,
     /// The same for all objectives that have the same goal, whatever they avoid.
     pub target: u32,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Vertex {
-    /// The controller picks a label. Its successors are in the order of the labels.
-    State {
-        root: u32,
-    },
-    Node(u32),
-    Won,
-    Lost,
 }
 
 pub struct InitialGame {
@@ -50,41 +40,11 @@ impl InitialGame {
         conduct: Conduct,
         progress: &dyn Progress,
     ) -> Result<Self, Interrupted> {
-        let mut letters = Letters::new(machine, conduct);
-        let vertex = |next: Next| match next {
-            Next::Node(node) => Vertex::Node(node),
-            Next::Situation(situation) => Vertex::State {
-                root: machine.situations[situation as usize].root,
-            },
-            Next::Won => Vertex::Won,
-            Next::Lost => Vertex::Lost,
+        let root = Vertex::State {
+            root: machine.initial_root,
+            room: 0,
         };
-        let root = machine.initial_root;
-        let explored = Explored::new(
-            [Vertex::State { root }],
-            progress,
-            |key, successors| match key {
-                Vertex::State { root } => {
-                    successors.extend(
-                        labels
-                            .all()
-                            .iter()
-                            .map(|label| vertex(letters.enter(root, label))),
-                    );
-                    (Player::Even, 0)
-                }
-                Vertex::Node(node) => {
-                    let choice = letters.choice(node);
-                    successors.extend(choice.options.into_iter().map(vertex));
-                    (choice.owner, choice.priority)
-                }
-                Vertex::Won => {
-                    successors.push(Vertex::Won);
-                    (Player::Odd, 0)
-                }
-                Vertex::Lost => (Player::Even, 0),
-            },
-        )?;
+        let explored = explore(machine, &Floor::open(labels), conduct, [root], progress)?;
         let template = template(&explored.game);
         Ok(Self { explored, template })
     }
@@ -104,7 +64,7 @@ impl InitialGame {
         }
         let mut seen = FxHashSet::default();
         while let Some(node) = pending.pop() {
-            let vertex = self.explored.vertex(Vertex::Node(node));
+            let vertex = self.explored.vertex(Vertex::Node { node, room: 0 });
             if vertex.is_some_and(|vertex| self.template.wins(vertex)) {
                 return true;
             }
@@ -127,7 +87,7 @@ impl InitialGame {
     pub fn objectives(&self, labels: &Labels) -> Objectives {
         let mut requests = Vec::new();
         for (vertex, key) in (0..).zip(&self.explored.keys) {
-            let (&Vertex::State { root }, true) = (key, self.template.wins(vertex)) else {
+            let (&Vertex::State { root, .. }, true) = (key, self.template.wins(vertex)) else {
                 continue;
             };
             let moves = self.template.moves(vertex);

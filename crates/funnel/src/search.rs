@@ -1,5 +1,7 @@
 //! The search for a controller over given funnels: from the rules to the final template.
 
+use std::sync::Arc;
+
 use proviso_logic::{Alphabet, SafetyMonitor};
 use proviso_model::Mission;
 use proviso_runtime::funnel::{FunnelController, Strategy};
@@ -19,10 +21,13 @@ use crate::space::Space;
 const TOLERATED_LOSS: f64 = 0.005;
 
 /// A mission's geometry, covered and linked.
+#[derive(Clone)]
 pub struct Ground<'a> {
     pub mission: &'a Mission,
     pub space: &'a dyn Space,
-    pub network: Network,
+    /// The regions that the rules name.
+    pub named: Vec<u32>,
+    pub network: Arc<Network>,
     pub alphabet: Alphabet,
     /// The funnels that hold every estimate of the start.
     pub start_sites: Vec<u32>,
@@ -66,28 +71,55 @@ impl<'a> Ground<'a> {
                 .filter(holds_start)
                 .collect(),
             alphabet: rules::alphabet(mission, &network.labels)?,
-            network,
+            network: Arc::new(network),
+            named,
         })
     }
 
-    /// Looks for a controller with ever more policies: each state's own, then every state's, then
-    /// also those that cross from one area to the next.
+    /// The areas of the funnels that hold the start.
+    pub fn start_areas(&self) -> impl Iterator<Item = u32> {
+        let sites = self.start_sites.iter();
+        sites.map(|&site| self.network.area_of[site as usize])
+    }
+
+    /// A controller that wins from the start, and from as much else as it can.
     pub fn search(
         &self,
         rules: &Rules,
-        machine: &Machine,
         conduct: Conduct,
         progress: &dyn Progress,
     ) -> Result<Option<Found>, Interrupted> {
-        let (mission, network) = (self.mission, &self.network);
+        self.escalate(rules, conduct, TOLERATED_LOSS, progress)
+    }
+
+    /// Whether [`Self::search`] would find a controller.
+    pub fn wins(
+        &self,
+        rules: &Rules,
+        conduct: Conduct,
+        progress: &dyn Progress,
+    ) -> Result<bool, Interrupted> {
+        Ok(self.escalate(rules, conduct, 1.0, progress)?.is_some())
+    }
+
+    /// Tries ever more policies: each state's own, then every state's, then also those that cross
+    /// from one area to the next. It stops when the start wins and little else is lost.
+    fn escalate(
+        &self,
+        rules: &Rules,
+        conduct: Conduct,
+        tolerated_loss: f64,
+        progress: &dyn Progress,
+    ) -> Result<Option<Found>, Interrupted> {
+        let (mission, network) = (self.mission, &*self.network);
+        progress.begin("translating the rules", 0.4)?;
+        let Some(machine) = &Machine::new(mission, rules, &self.alphabet, progress)? else {
+            return Ok(None);
+        };
         progress.begin("solving the logical game", 0.5)?;
         let initial = InitialGame::solve(machine, &network.labels, conduct, progress)?;
         let hopeful = self.hopeful_areas(machine, &initial);
-        if !self
-            .start_sites
-            .iter()
-            .any(|&site| hopeful[network.area_of[site as usize] as usize])
-        {
+        if !self.start_areas().any(|area| hopeful[area as usize]) {
             return Ok(None);
         }
         let objectives = initial.objectives(&network.labels);
@@ -133,7 +165,7 @@ impl<'a> Ground<'a> {
             if best.as_ref().is_none_or(|best| lost < best.1) {
                 best = Some((found, lost));
             }
-            if lost as f64 <= TOLERATED_LOSS * expected as f64 {
+            if lost as f64 <= tolerated_loss * expected as f64 {
                 break;
             }
         }
@@ -184,11 +216,7 @@ impl<'a> Ground<'a> {
             None => (body.atlas.funnels.iter())
                 .any(|funnel| always[funnel.zone as usize] && funnel.radius > 2.0 * error),
         };
-        let start_areas = self
-            .start_sites
-            .iter()
-            .map(|&site| self.network.area_of[site as usize]);
-        let connected = self.network.reachable(start_areas);
+        let connected = self.network.reachable(self.start_areas(), |_| true);
         let (mut lost, mut expected) = (0, 0);
         for ((zone, area), always) in zones.iter().zip(&arena.repertoire.areas).zip(always) {
             if is_expected[*area as usize] && connected.contains(area) {

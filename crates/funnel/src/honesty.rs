@@ -1,0 +1,90 @@
+//! Winning by keeping the guarantees, and not by making an assumption fail.
+
+use proviso_logic::Formula;
+use proviso_model::{Mission, Proposition};
+use proviso_runtime::{Interrupted, Progress};
+
+use crate::Quiet;
+use crate::letters::Conduct;
+use crate::rules::Rules;
+use crate::search::{Found, Ground};
+
+/// A controller, and a warning if its win may depend on breaking an assumption.
+///
+/// An assumption that something happens in the end is left out if the system could keep it from
+/// happening, say by standing in a doorway for ever, and the mission can be won without it.
+pub fn search(
+    ground: &Ground,
+    rules: &Rules,
+    progress: &dyn Progress,
+) -> Result<Option<(Found, Option<String>)>, Interrupted> {
+    let mission = ground.mission;
+    let Some(mut found) = ground.search(rules, Conduct::Honest, progress)? else {
+        if !rules
+            .assumptions
+            .iter()
+            .any(|it| is_influenced(mission, it))
+        {
+            return Ok(None);
+        }
+        let warning = "the win depends on breaking an assumption: the controller goes where the environment cannot keep them all, and stops there";
+        let found = ground.search(rules, Conduct::Ruthless, progress)?;
+        return Ok(found.map(|found| (found, Some(warning.into()))));
+    };
+    if !rules
+        .assumptions
+        .iter()
+        .any(|it| is_influenced(mission, it))
+    {
+        return Ok(Some((found, None)));
+    }
+    let quiet = &Quiet(progress);
+    let (mut kept, mut needed) = (rules.clone(), Vec::new());
+    for (index, rule) in mission.assume.iter().enumerate() {
+        if is_safety(&rules.assumptions[index]) {
+            continue;
+        }
+        let relevant = (0..)
+            .zip(&rules.assumptions)
+            .filter(|(other, it)| *other == index || is_safety(it));
+        let sabotage = Rules {
+            assumptions: relevant.map(|(_, it)| it.clone()).collect(),
+            guarantees: vec![Formula::Constant(false)],
+            breach_is_final: false,
+        };
+        if ground.wins(&sabotage, Conduct::Honest, quiet)? {
+            let mut fewer = kept.clone();
+            fewer.assumptions[index] = Formula::Constant(true);
+            match ground.search(&fewer, Conduct::Honest, quiet)? {
+                Some(without) => (found, kept) = (without, fewer),
+                None => needed.push(format!("`{}`", rule.text)),
+            }
+        }
+    }
+    let warning = (!needed.is_empty()).then(|| {
+        format!(
+            "the win may depend on breaking an assumption: the controller can keep {} from coming true, and none was found without relying on it",
+            needed.join(" and ")
+        )
+    });
+    Ok(Some((found, warning)))
+}
+
+/// Whether the formula names something that the controller decides.
+fn is_influenced(mission: &Mission, formula: &Formula) -> bool {
+    let mut named = formula
+        .atoms()
+        .into_iter()
+        .map(|name| mission.proposition(name));
+    named.any(|it| matches!(it, Some(Proposition::Region(_) | Proposition::Output(_))))
+}
+
+/// Whether the formula's form shows that it can be broken only in finite time.
+fn is_safety(formula: &Formula) -> bool {
+    fn waits(formula: &Formula) -> bool {
+        use Formula::{Finally, StrongRelease, Until};
+        matches!(formula, Finally(_) | Until(..) | StrongRelease(..))
+            || formula.operands().any(waits)
+    }
+    !waits(&formula.negation_normal_form())
+}
