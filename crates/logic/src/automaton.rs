@@ -1,12 +1,9 @@
 //! Deterministic parity automata.
 
-use biodivine_lib_bdd::Bdd;
-use rustc_hash::FxHashMap;
+use biodivine_lib_bdd::{Bdd, BddVariableSet};
 use serde::{Deserialize, Serialize};
 
-use crate::diagram::{DecisionDiagram, IMPOSSIBLE, Malformed, Node, unlimited};
-use crate::error::Result;
-use crate::store::{Ref, Store};
+use crate::diagram::{DecisionDiagram, IMPOSSIBLE, Malformed};
 
 /// What a letter does to an automaton.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -34,6 +31,7 @@ pub struct Edge {
 pub struct ParityAutomaton {
     pub(crate) atoms: u32,
     pub(crate) diagram: DecisionDiagram,
+    pub(crate) forever: DecisionDiagram,
     pub(crate) transitions: Vec<Transition>,
     pub(crate) universal: Option<u32>,
     pub(crate) empty: Option<u32>,
@@ -98,67 +96,26 @@ impl ParityAutomaton {
 
     /// The letters that, repeated for ever, are accepted from `state`.
     pub fn accepts_forever(&self, state: u32) -> Bdd {
-        let mut store = Store::without_limits();
-        let letters = unlimited(self.repeatable_letters(state, &mut store));
-        store.to_bdd(letters, self.atoms as usize)
+        let atoms = self.atoms as usize;
+        match self.forever.cases(state as usize, atoms).pop() {
+            Some((letters, 1)) => letters,
+            _ => BddVariableSet::new_anonymous(atoms as u16).mk_false(),
+        }
     }
 
-    /// Follows all the runs on constant words together, parting them where their letters do.
-    fn repeatable_letters(&self, start: u32, store: &mut Store<'_>) -> Result<Ref> {
-        let mut copies = FxHashMap::default();
-        let mut accepted = Ref::FALSE;
-        // The states left so far, each with the priority seen on leaving it.
-        let mut runs = vec![(Vec::<(u32, u32)>::new(), start, Ref::TRUE)];
-        while let Some((path, state, letters)) = runs.pop() {
-            if let Some(first) = path.iter().position(|&(left, _)| left == state) {
-                let highest = path[first..].iter().map(|&(_, priority)| priority).max();
-                if highest.is_some_and(|priority| priority % 2 == 0) {
-                    accepted = store.or(accepted, letters)?;
-                }
-                continue;
-            }
-            let all = self.copy(self.diagram.roots()[state as usize], store, &mut copies)?;
-            let taken = store.and(letters, all)?;
-            for leaf in store.values(taken) {
-                let only = store.new_operation();
-                let letters =
-                    store.map_values(only, taken, |other| (other == leaf).then_some(0))?;
-                let Transition { target, priority } = self.transitions[leaf as usize];
-                runs.push(([&path[..], &[(state, priority)]].concat(), target, letters));
-            }
-        }
-        Ok(accepted)
-    }
-
-    fn copy(
-        &self,
-        id: u32,
-        store: &mut Store<'_>,
-        copies: &mut FxHashMap<u32, Ref>,
-    ) -> Result<Ref> {
-        match self.diagram.node(id) {
-            Node::Leaf(IMPOSSIBLE) => Ok(Ref::NONE),
-            Node::Leaf(leaf) => Ok(Ref::leaf(leaf)),
-            _ if copies.contains_key(&id) => Ok(copies[&id]),
-            Node::Branch {
-                variable,
-                low,
-                high,
-            } => {
-                let low = self.copy(low, store, copies)?;
-                let high = self.copy(high, store, copies)?;
-                let copy = store.branch(variable, low, high)?;
-                copies.insert(id, copy);
-                Ok(copy)
-            }
-        }
+    /// [`Self::accepts_forever`] for all states at once: root `q` gives 1 on those letters, and 0 on the rest.
+    pub fn forever_diagram(&self) -> &DecisionDiagram {
+        &self.forever
     }
 
     /// Checks loaded data: if it passes, no method panics on its states and on letters of `atoms` atoms.
-    pub fn validate(&self, atoms: usize) -> std::result::Result<(), Malformed> {
+    pub fn validate(&self, atoms: usize) -> Result<(), Malformed> {
         let targets = self.transitions.iter().map(|step| step.target);
         let named = targets.chain(self.universal).chain(self.empty);
         validate_states(&self.diagram, named, self.atoms, atoms)?;
+        let last = self.state_count() as u32 - 1;
+        validate_states(&self.forever, [last].into_iter(), self.atoms, atoms)?;
+        self.forever.validate(atoms, |leaf| leaf <= 1)?;
         self.diagram.validate(atoms, |leaf| {
             leaf == IMPOSSIBLE || self.transition(leaf).is_some()
         })
@@ -171,7 +128,7 @@ pub(crate) fn validate_states(
     named: impl Iterator<Item = u32>,
     atoms: u32,
     expected_atoms: usize,
-) -> std::result::Result<(), Malformed> {
+) -> Result<(), Malformed> {
     if atoms as usize != expected_atoms || expected_atoms > crate::MAX_ATOMS {
         Err(Malformed("an automaton reads another alphabet"))
     } else if named

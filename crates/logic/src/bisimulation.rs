@@ -1,8 +1,11 @@
 //! Finds the states of a deterministic automaton that no word tells apart.
 
-use crate::diagram::{DecisionDiagram, IMPOSSIBLE, Node};
+use rustc_hash::FxHashSet;
+
+use crate::diagram::{DecisionDiagram, IMPOSSIBLE, Node, unlimited};
 use crate::error::{Limits, Result};
 use crate::interner::Interner;
+use crate::store::{Ref, Store};
 
 impl DecisionDiagram {
     /// Reads root `q` as state `q`, and a leaf as the target and label that `edge` gives. Returns
@@ -14,7 +17,7 @@ impl DecisionDiagram {
         edge: impl Fn(u32) -> (u32, u32),
         limits: &Limits<'_>,
     ) -> Result<Vec<u32>> {
-        let mut count = 0;
+        let mut count = classes.iter().collect::<FxHashSet<_>>().len();
         loop {
             limits.check_states(0)?;
             let behaviours = behaviours(self, |leaf| {
@@ -34,26 +37,48 @@ impl DecisionDiagram {
 }
 
 /// A number for each root. Two are equal exactly if their functions are, with leaves read as `view`.
-pub(crate) fn behaviours(diagram: &DecisionDiagram, view: impl Fn(u32) -> (u32, u32)) -> Vec<u32> {
-    let mut distinct = Interner::default();
-    let mut numbers: Vec<u32> = Vec::with_capacity(diagram.nodes().len());
-    for node in diagram.nodes() {
-        let number = match *node {
-            Node::Leaf(IMPOSSIBLE) => IMPOSSIBLE,
-            Node::Leaf(leaf) => distinct.number((u32::MAX, view(leaf))),
+pub(crate) fn behaviours(diagram: &DecisionDiagram, view: impl Fn(u32) -> (u32, u32)) -> Vec<Ref> {
+    let (mut copier, mut views) = (Copier::new(diagram), Interner::default());
+    let copy = |&root: &u32| copier.copy(root, &mut |leaf| views.number(view(leaf)));
+    diagram.roots().iter().map(copy).collect()
+}
+
+/// Copies functions into a store of its own, with other leaves.
+pub(crate) struct Copier<'a> {
+    pub store: Store<'static>,
+    diagram: &'a DecisionDiagram,
+    copies: Vec<Option<Ref>>,
+}
+
+impl<'a> Copier<'a> {
+    pub fn new(diagram: &'a DecisionDiagram) -> Self {
+        Self {
+            store: Store::without_limits(),
+            diagram,
+            copies: vec![None; diagram.nodes().len()],
+        }
+    }
+
+    /// `rename` is asked once for each leaf but [`IMPOSSIBLE`].
+    pub fn copy(&mut self, id: u32, rename: &mut impl FnMut(u32) -> u32) -> Ref {
+        if let Some(copy) = self.copies[id as usize] {
+            return copy;
+        }
+        let copy = match self.diagram.node(id) {
+            Node::Leaf(IMPOSSIBLE) => Ref::NONE,
+            Node::Leaf(leaf) => Ref::leaf(rename(leaf)),
             Node::Branch {
                 variable,
                 low,
                 high,
-            } => match (numbers[low as usize], numbers[high as usize]) {
-                (low, high) if low == high => low,
-                sides => distinct.number((variable, sides)),
-            },
+            } => {
+                let (low, high) = (self.copy(low, rename), self.copy(high, rename));
+                unlimited(self.store.branch(variable, low, high))
+            }
         };
-        numbers.push(number);
+        self.copies[id as usize] = Some(copy);
+        copy
     }
-    let roots = diagram.roots().iter();
-    roots.map(|&root| numbers[root as usize]).collect()
 }
 
 /// The first state of each class.

@@ -251,6 +251,15 @@ impl Store<'_> {
 
     /// Copies diagrams of values out. `rename` must be one-to-one; `NONE` becomes [`IMPOSSIBLE`].
     pub fn export(&self, roots: &[Ref], rename: impl Fn(u32) -> u32) -> DecisionDiagram {
+        self.export_with(roots, |value| value.map_or(IMPOSSIBLE, &rename))
+    }
+
+    /// Likewise, but `rename` also says what `NONE` becomes.
+    pub fn export_with(
+        &self,
+        roots: &[Ref],
+        rename: impl Fn(Option<u32>) -> u32,
+    ) -> DecisionDiagram {
         let mut exporter = Exporter {
             store: self,
             rename,
@@ -273,11 +282,11 @@ struct Exporter<'a, F> {
     leaves: FxHashMap<Ref, u32>,
 }
 
-impl<F: Fn(u32) -> u32> Exporter<'_, F> {
+impl<F: Fn(Option<u32>) -> u32> Exporter<'_, F> {
     fn copy(&mut self, diagram: Ref) -> u32 {
         if diagram.is_leaf() {
             return *self.leaves.entry(diagram).or_insert_with(|| {
-                let value = diagram.value().map_or(IMPOSSIBLE, &self.rename);
+                let value = (self.rename)(diagram.value());
                 self.nodes.push(Node::Leaf(value));
                 self.nodes.len() as u32 - 1
             });

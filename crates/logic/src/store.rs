@@ -58,6 +58,7 @@ pub(crate) struct Operation(Ref);
 
 const OVERLAY: Ref = Ref(OPERATION_BIT);
 const MEETS: Ref = Ref(OPERATION_BIT + 1);
+const MAX_CACHE: usize = 1 << 22;
 const VACANT: Ref = Ref(u32::MAX);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -72,8 +73,12 @@ pub(crate) struct Store<'a> {
     /// Variables below this number are atoms. The rest describe what is left to do after a letter.
     atoms: u32,
     branches: Vec<Branch>,
-    /// Open addressing into `branches`.
+    /// For each branch, the first one made whose youngest child it is. Most branches are found
+    /// here, in memory that was just used, and never enter `unique`.
+    first_parents: Vec<Ref>,
+    /// The other branches, by open addressing.
     unique: Vec<Ref>,
+    unique_count: usize,
     /// Results of operations; a newer one may push an older one out.
     cache: Vec<([Ref; 3], Ref)>,
     last_operation: u32,
@@ -86,6 +91,13 @@ fn slot(key: [u32; 3], size: usize) -> usize {
     (all >> 32) as usize & (size - 1)
 }
 
+/// Operands that were made together get neighbouring slots, which spares most misses of the
+/// processor's cache.
+fn cache_slot([Ref(a), Ref(b), Ref(c)]: [Ref; 3], size: usize) -> usize {
+    let near = (a & 15) + 3 * (b & 15) + 7 * (c & 15);
+    (slot([a >> 4, b >> 4, c >> 4], size) + near as usize) & (size - 1)
+}
+
 impl<'a> Store<'a> {
     pub fn new(atoms: usize, limits: &Limits<'a>) -> Self {
         Self {
@@ -95,6 +107,8 @@ impl<'a> Store<'a> {
             },
             atoms: atoms as u32,
             branches: Vec::new(),
+            first_parents: Vec::new(),
+            unique_count: 0,
             unique: vec![VACANT; 1 << 10],
             cache: vec![([VACANT; 3], VACANT); 1 << 10],
             last_operation: MEETS.0,
@@ -141,18 +155,38 @@ impl<'a> Store<'a> {
             low,
             high,
         };
+        // As signed numbers, leaves come before all branches.
+        let youngest = (low.0 as i32).max(high.0 as i32) as u32 as usize;
+        match self.first_parents.get(youngest) {
+            Some(&VACANT) => {
+                self.first_parents[youngest] = self.push(branch)?;
+                return Ok(self.first_parents[youngest]);
+            }
+            Some(&parent) if self.get(parent) == branch => return Ok(parent),
+            _ => {}
+        }
         let place = self.place_of(branch);
         if self.unique[place] != VACANT {
             return Ok(self.unique[place]);
         }
-        let new = Ref(self.branches.len() as u32);
-        self.limits.check_nodes(new.index())?;
-        self.branches.push(branch);
+        let new = self.push(branch)?;
         self.unique[place] = new;
-        if self.branches.len() * 2 > self.unique.len() {
-            self.grow();
+        self.unique_count += 1;
+        if self.unique_count * 2 > self.unique.len() {
+            self.grow_unique();
         }
         Ok(new)
+    }
+
+    fn push(&mut self, branch: Branch) -> Result<Ref> {
+        let index = self.branches.len();
+        self.limits.check_nodes(index)?;
+        self.branches.push(branch);
+        self.first_parents.push(VACANT);
+        if index > self.cache.len() && self.cache.len() < MAX_CACHE {
+            self.grow_cache();
+        }
+        Ok(Ref(index as u32))
     }
 
     fn place_of(&self, branch: Branch) -> usize {
@@ -165,22 +199,21 @@ impl<'a> Store<'a> {
     }
 
     #[cold]
-    fn grow(&mut self) {
-        let size = self.unique.len() * 2;
-        self.unique = vec![VACANT; size];
-        for (index, branch) in self.branches.iter().enumerate() {
-            let mut place = slot([branch.low.0, branch.high.0, branch.variable], size);
-            while self.unique[place] != VACANT {
-                place = (place + 1) & (size - 1);
+    fn grow_unique(&mut self) {
+        let larger = vec![VACANT; self.unique.len() * 2];
+        for known in std::mem::replace(&mut self.unique, larger) {
+            if known != VACANT {
+                let place = self.place_of(self.get(known));
+                self.unique[place] = known;
             }
-            self.unique[place] = Ref(index as u32);
         }
-        let cache_size = if size <= 1 << 16 { size } else { size / 4 };
-        if cache_size > self.cache.len() {
-            let old = std::mem::replace(&mut self.cache, vec![([VACANT; 3], VACANT); cache_size]);
-            for entry in old {
-                self.cache[slot(entry.0.map(|part| part.0), cache_size)] = entry;
-            }
+    }
+
+    #[cold]
+    fn grow_cache(&mut self) {
+        let size = self.cache.len() * 2;
+        for entry in std::mem::replace(&mut self.cache, vec![([VACANT; 3], VACANT); size]) {
+            self.cache[cache_slot(entry.0, size)] = entry;
         }
     }
 
@@ -190,8 +223,7 @@ impl<'a> Store<'a> {
         key: [Ref; 3],
         compute: impl FnOnce(&mut Self) -> Result<Ref>,
     ) -> Result<Ref> {
-        let numbers = key.map(|part| part.0);
-        let (known, result) = self.cache[slot(numbers, self.cache.len())];
+        let (known, result) = self.cache[cache_slot(key, self.cache.len())];
         if known == key {
             return Ok(result);
         }
@@ -200,7 +232,7 @@ impl<'a> Store<'a> {
             return Err(Error::Cancelled);
         }
         let result = compute(self)?;
-        let place = slot(numbers, self.cache.len());
+        let place = cache_slot(key, self.cache.len());
         self.cache[place] = (key, result);
         Ok(result)
     }

@@ -1,8 +1,9 @@
 //! Translation a state at a time, for solvers that need only part of an automaton.
 
-use super::parity::{Kind, to_parity};
+use super::constant_words::ConstantWords;
+use super::parity::{Place, to_parity};
 use super::product::{MarkedState, Product};
-use super::{merge_bisimilar, with_deep_stack};
+use super::reduction::{Merged, merge_bisimilar};
 use crate::diagram::{DecisionDiagram, IMPOSSIBLE, Node};
 use crate::error::{Limits, Result};
 use crate::interner::Interner;
@@ -98,26 +99,52 @@ impl<'a> Exploration<'a> {
     /// The parity automaton of what has been expanded so far.
     pub fn automaton(&mut self) -> Result<PartialAutomaton> {
         let unfolder = &mut self.product.unfolder;
-        let (firsts, states) = merge_bisimilar(&mut unfolder.store, &self.states)?;
+        let Merged { firsts, states } = merge_bisimilar(&mut unfolder.store, &self.states)?;
         let automaton = to_parity(&mut unfolder.store, &states, unfolder.possible)?;
-        let open = |kind: &Kind| match *kind {
-            Kind::Open(state) => Some(firsts[state as usize] as u32),
+        let open = |place: &Place| match *place {
+            Place::Transient(state) if states[state as usize].is_open => {
+                Some(firsts[state as usize] as u32)
+            }
             _ => None,
         };
         Ok(PartialAutomaton {
             diagram: unfolder.store.export(&automaton.successors, |step| step),
             transitions: automaton.transitions,
-            open: automaton.kinds.iter().map(open).collect(),
+            open: automaton.places.iter().map(open).collect(),
         })
     }
 
-    /// All reachable states, with equivalent ones merged. The first is initial.
-    pub(super) fn complete(&mut self) -> Result<Vec<MarkedState>> {
+    /// All reachable states, with equivalent ones merged into the first of them.
+    pub(super) fn complete(&mut self) -> Result<Merged> {
         let mut state = 0;
         while state < self.states.len() {
             self.expand(state as u32)?;
             state += 1;
         }
-        Ok(merge_bisimilar(&mut self.product.unfolder.store, &self.states)?.1)
+        merge_bisimilar(&mut self.product.unfolder.store, &self.states)
     }
+
+    /// For each of `states`, the letters that are accepted from it if repeated for ever.
+    pub(super) fn accept_forever(&mut self, states: &[usize]) -> Result<Vec<Ref>> {
+        let mut words = ConstantWords::default();
+        let numbers = states.iter().map(|&state| self.numbers[state as u32]);
+        numbers
+            .map(|number| self.product.accepts_forever(number, &mut words))
+            .collect()
+    }
+}
+
+/// Operations on diagrams recurse once per variable, which may be more than the caller's stack holds.
+fn with_deep_stack<T: Send>(work: impl Fn() -> T + Sync) -> T {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(128 << 20);
+        match thread
+            .spawn_scoped(scope, &work)
+            .map(|handle| handle.join())
+        {
+            Ok(Ok(result)) => result,
+            Ok(Err(panic)) => std::panic::resume_unwind(panic),
+            Err(_) => work(),
+        }
+    })
 }

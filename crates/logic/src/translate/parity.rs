@@ -24,25 +24,20 @@ pub(crate) struct Unreduced {
     pub successors: Vec<Ref>,
     /// Those that no state uses have no meaning.
     pub transitions: Vec<Transition>,
-    pub kinds: Vec<Kind>,
+    pub places: Vec<Place>,
 }
 
+/// What a state of the parity automaton stands for.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Kind {
+pub(crate) enum Place {
     /// The one state that accepts every word, or the one that accepts none.
     Sink(bool),
-    /// No run visits it twice.
-    Transient,
-    /// This state of the product, whose edges are unknown.
-    Open(u32),
-    Other,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Place {
-    Sink(bool),
+    /// A state that is open, or that no run visits twice.
     Transient(u32),
-    InTree { state: u32, node: u32 },
+    InTree {
+        state: u32,
+        node: u32,
+    },
 }
 
 struct TreeNode {
@@ -138,23 +133,20 @@ impl Builder<'_, '_> {
     fn explore(mut self, possible: Ref) -> Result<Unreduced> {
         let mut places = Interner::default();
         places.number(self.first_place(0));
-        let (mut successors, mut kinds) = (Vec::new(), Vec::new());
+        let mut successors = Vec::new();
         let (mut transitions, mut seen) = (Vec::new(), Vec::new());
         while successors.len() < places.len() {
             self.store.limits.check_states(places.len())?;
-            let (diagram, kind) = match places[successors.len() as u32] {
+            let diagram = match places[successors.len() as u32] {
                 sink @ Place::Sink(accepts) => {
                     let stay = Ref::leaf(self.moves.number((sink, u32::from(!accepts))));
-                    (self.store.and(possible, stay)?, Kind::Sink(accepts))
+                    self.store.and(possible, stay)?
                 }
-                Place::Transient(state) if self.cycles.states[state as usize].is_open => {
-                    (Ref::NONE, Kind::Open(state))
-                }
-                Place::Transient(state) => (self.between_components(state)?, Kind::Transient),
+                Place::Transient(state) => self.between_components(state)?,
                 Place::InTree { state, node } => {
                     let within = self.enter(state, node, self.nodes[node as usize].priority)?;
                     let exits = self.exits(state, node)?;
-                    (self.store.or(within, exits)?, Kind::Other)
+                    self.store.or(within, exits)?
                 }
             };
             transitions.resize(self.moves.len(), Transition::default());
@@ -165,12 +157,11 @@ impl Builder<'_, '_> {
                     transitions[step as usize] = Transition { target, priority };
                 });
             successors.push(diagram);
-            kinds.push(kind);
         }
         Ok(Unreduced {
             successors,
             transitions,
-            kinds,
+            places: places.into_values(),
         })
     }
 

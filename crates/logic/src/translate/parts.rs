@@ -113,7 +113,7 @@ impl Parts {
         let (residue, goal) = match *unfolder.terms.shape(term) {
             Shape::Recurs(body, _) if unfolder.terms.traits(body).is_boolean() => {
                 let letters = unfolder.unfold_term(body, Role::CoSafety)?;
-                return self.letters_part(unfolder, letters);
+                return self.letters_part(unfolder, term, letters);
             }
             Shape::Recurs(body, _) => {
                 let goal = unfolder.terms.finally(body)?;
@@ -121,7 +121,8 @@ impl Parts {
             }
             _ => (Some(unfolder.residue(term, Role::Safety)?), None),
         };
-        let variable = unfolder.new_variable(Role::Part(part), Ref::FALSE, unfolder.possible)?;
+        let variable =
+            unfolder.new_variable(term, Role::Part(part), [Ref::FALSE, unfolder.possible])?;
         // No prefix decides a limit, so its own variable serves as its residue.
         let residue = residue.unwrap_or(variable);
         let owed = goal.map_or_else(|| unfolder.obligations(residue), Ok)?;
@@ -138,14 +139,19 @@ impl Parts {
         Ok(variable)
     }
 
-    fn letters_part(&mut self, unfolder: &mut Unfolder<'_>, letters: Ref) -> Result<Ref> {
+    fn letters_part(
+        &mut self,
+        unfolder: &mut Unfolder<'_>,
+        term: Term,
+        letters: Ref,
+    ) -> Result<Ref> {
         if letters == Ref::FALSE || letters == unfolder.possible {
             return Ok(Ref::constant(letters != Ref::FALSE));
         } else if let Some(&known) = self.of_letters.get(&letters) {
             return Ok(known);
         }
         let role = Role::Part(self.list.len() as u32);
-        let variable = unfolder.new_variable(role, Ref::FALSE, unfolder.possible)?;
+        let variable = unfolder.new_variable(term, role, [Ref::FALSE, unfolder.possible])?;
         self.list.push(Part {
             variable: unfolder.store.get(variable).variable,
             kind: PartKind::Letters(letters),

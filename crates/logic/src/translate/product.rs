@@ -8,6 +8,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::constant_words::ConstantWords;
 use super::parts::{PartKind, Parts};
 use super::unfolding::{Role, Unfolder};
 use crate::error::{Limits, Result};
@@ -114,7 +115,7 @@ impl<'a> Product<'a> {
             marks.push((self.parts.list[part as usize].variable, mark));
         }
         for &variable in self.tuples.support(&self.unfolder.store, residue).iter() {
-            if let Role::Part(part) = self.unfolder.role(variable)
+            if let Role::Part(part) = self.unfolder.variable(variable).role
                 && let PartKind::Letters(letters) = self.parts.list[part as usize].kind
             {
                 marks.push((variable, letters));
@@ -127,6 +128,17 @@ impl<'a> Product<'a> {
             marks: marks.into(),
             is_open: false,
         })
+    }
+
+    /// The letters that, repeated for ever, are accepted from the state.
+    pub fn accepts_forever(&mut self, number: u32, words: &mut ConstantWords) -> Result<Ref> {
+        let Tuple { residue, list } = self.tuples.all[number];
+        let of_part = |state: u32| {
+            let state = self.parts.states[state];
+            (self.parts.list[state.part as usize].variable, state.residue)
+        };
+        let parts = self.tuples.states(list).map(of_part).collect();
+        words.satisfying(&mut self.unfolder, residue, &parts)
     }
 
     /// The chance that the state's residue is true if its variables are drawn at random. A part is

@@ -22,13 +22,20 @@ pub(crate) enum Role {
     Part(u32),
 }
 
+#[derive(Clone, Copy)]
+pub(crate) struct Variable {
+    pub term: Term,
+    pub role: Role,
+    unfolding: Ref,
+}
+
 pub(crate) struct Unfolder<'a> {
     pub store: Store<'a>,
     pub terms: Terms<'a>,
     /// The letters that can occur. Every unfolding is false outside them.
     pub possible: Ref,
-    /// The role and the unfolding of each variable after the atoms.
-    variables: Vec<(Role, Ref)>,
+    /// The variables after the atoms.
+    variables: Vec<Variable>,
     residues: FxHashMap<(Term, Role), Ref>,
     term_unfoldings: FxHashMap<(Term, Role), Ref>,
     unfoldings: FxHashMap<Ref, Ref>,
@@ -51,17 +58,27 @@ impl<'a> Unfolder<'a> {
         })
     }
 
-    pub fn role(&self, variable: u32) -> Role {
-        self.variables[(variable - self.store.atoms()) as usize].0
+    pub fn variable(&self, number: u32) -> Variable {
+        self.variables[(number - self.store.atoms()) as usize]
     }
 
     /// A new last variable, which unfolds to `now | (waiting & itself)`.
-    pub fn new_variable(&mut self, role: Role, now: Ref, waiting: Ref) -> Result<Ref> {
+    pub fn new_variable(
+        &mut self,
+        term: Term,
+        role: Role,
+        [now, waiting]: [Ref; 2],
+    ) -> Result<Ref> {
         at_most(self.variables.len(), MAX_VARIABLES, "temporal subformulas")?;
         let number = self.store.atoms() + self.variables.len() as u32;
         let variable = self.store.literal(number, true)?;
         let later = self.store.and(waiting, variable)?;
-        self.variables.push((role, self.store.or(now, later)?));
+        let unfolding = self.store.or(now, later)?;
+        self.variables.push(Variable {
+            term,
+            role,
+            unfolding,
+        });
         Ok(variable)
     }
 
@@ -83,11 +100,11 @@ impl<'a> Unfolder<'a> {
             Shape::Until(a, b) | Shape::Weak(a, b) => {
                 let waiting = self.unfold_term(a, role)?;
                 let now = self.unfold_term(b, role)?;
-                self.new_variable(role, now, waiting)?
+                self.new_variable(term, role, [now, waiting])?
             }
             _ => {
                 let now = self.unfold_term(term, role)?;
-                self.new_variable(role, now, Ref::FALSE)?
+                self.new_variable(term, role, [now, Ref::FALSE])?
             }
         };
         self.residues.insert((term, role), residue);
@@ -148,7 +165,7 @@ impl<'a> Unfolder<'a> {
             return Ok(known);
         }
         let branch = self.store.get(residue);
-        let (_, test) = self.variables[(branch.variable - self.store.atoms()) as usize];
+        let test = self.variable(branch.variable).unfolding;
         let (low, high) = (self.unfold(branch.low)?, self.unfold(branch.high)?);
         let unfolding = self.store.select(test, high, low)?;
         self.unfoldings.insert(residue, unfolding);
@@ -170,7 +187,7 @@ impl<'a> Unfolder<'a> {
     fn quantify(&mut self, name: Operation, residue: Ref, role: Role, how: Treat) -> Result<Ref> {
         let atoms = self.store.atoms();
         let treat = |variable: u32| match self.variables[(variable - atoms) as usize] {
-            (found, _) if found == role => how,
+            found if found.role == role => how,
             _ => Treat::Keep,
         };
         self.store.eliminate(name, residue, &treat)
