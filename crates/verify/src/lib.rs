@@ -1,0 +1,29 @@
+//! Re-checks a controller against the mission that it holds.
+//!
+//! This crate shares no algorithm with the solvers. It reads the stored types and the mission's
+//! raw data, and has its own geometry, linear algebra, LTL tableau and cycle search.
+//! `docs/verify.md` says what is checked and what is trusted.
+
+mod funnel;
+mod geometry;
+mod graph;
+mod logic;
+mod report;
+
+use proviso_runtime::{Body, Controller};
+
+pub use report::{Check, Fault, Report};
+
+/// Checks every condition on which the controller's certificate rests.
+pub fn verify(controller: &Controller) -> Report {
+    let mission = controller.mission();
+    let mut report = Report::default();
+    match controller.body() {
+        Body::Funnel(body) => funnel::check(mission, body, &mut report),
+        _ => {
+            let message = "this release has no checks for the controller's engine";
+            report.add("engine", Err(Fault::Undecided(message.into())));
+        }
+    }
+    report
+}
