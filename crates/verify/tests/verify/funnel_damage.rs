@@ -42,10 +42,11 @@ fn open_funnel(body: &mut FunnelController) -> &mut Funnel {
     &mut body.atlas.funnels[zone.unwrap().funnels.start as usize]
 }
 
-/// A plan that has other zones to go to.
+/// The largest plan that has other zones to go to.
 fn passing_plan(body: &mut FunnelController) -> &mut Plan {
-    let mut plans = body.policies.iter_mut().flat_map(|it| &mut it.plans);
-    (plans.find(|it| !it.is_target && !it.successors.is_empty())).unwrap()
+    let plans = body.policies.iter_mut().flat_map(|it| &mut it.plans);
+    let passing = plans.filter(|it| !it.is_target && !it.successors.is_empty());
+    passing.max_by_key(|it| it.costs.len()).unwrap()
 }
 
 fn change_priorities(body: &mut FunnelController, change: fn(u32) -> u32) {
@@ -201,13 +202,15 @@ fn damage_to_a_policy_is_caught() {
     }
     fn skip_ahead(body: &mut FunnelController) {
         let plan = passing_plan(body);
-        let parent = *plan.parents.iter().max().unwrap();
+        let indices = 0..plan.costs.len();
+        let cheapest = indices.min_by(|&a, &b| plan.costs[a].total_cmp(&plan.costs[b]));
+        let parent = plan.parents[cheapest.unwrap()];
         plan.parents.fill(parent);
     }
     #[rustfmt::skip]
     let cases: &[Case<FunnelController>] = &[
         (make_root, "hand-overs", "dead end"),
-        (skip_ahead, "hand-overs", "funnel"),
+        (skip_ahead, "hand-overs", "does not hold its core"),
         (|it| passing_plan(it).costs[0] = -1.0, "hand-overs", "no cheaper"),
         (|it| passing_plan(it).costs[0] = f32::NAN, "hand-overs", "NaN"),
         (|it| passing_plan(it).successors.clear(), "hand-overs", "not among its successors"),
@@ -221,13 +224,18 @@ fn damage_to_a_policy_is_caught() {
 
 #[test]
 fn damage_to_the_strategy_is_caught() {
+    fn drop_moves(body: &mut FunnelController) {
+        let zone = passing_plan(body).zone;
+        let place = body.atlas.zones[zone as usize].first_place;
+        body.strategy.moves.retain(|it| it.place != place);
+    }
     #[rustfmt::skip]
     let cases: &[Case<FunnelController>] = &[
         (|it| it.strategy.moves.clear(), "start", "has a move"),
         (|it| it.strategy.moves.reverse(), "structure", "not sorted"),
-        (|it| it.strategy.moves.retain(|it| it.place != 0), "strategy", "move"),
+        (drop_moves, "strategy", "after move"),
         (|it| it.strategy.moves.iter_mut().for_each(|it| it.policy = HOLD), "strategy", "for ever"),
-        (|it| it.policies.swap(1, 2), "strategy", "move"),
+        (|it| it.strategy.moves.iter_mut().for_each(|it| it.policy = 1), "strategy", "move"),
         (|it| change_priorities(it, |it| it | 1), "strategy", "for ever"),
         (|it| change_priorities(it, |it| it & !1), "automaton", "accepts a run that breaks"),
         (|it| change_priorities(it, |_| u32::MAX), "structure", "priority"),

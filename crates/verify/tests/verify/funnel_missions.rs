@@ -101,6 +101,7 @@ fn random_mission(random: &mut ChaCha8Rng) -> String {
     let system = system[[0, 0, 0, 1, 2, 2, 3][random.random_range(0..7)]];
     let (a, b) = (random_shape(random), random_shape(random));
     let solid = !system.contains("affine") && random.random_bool(0.3);
+    let heading = if system.contains("diff") { ", 1" } else { "" };
     let counts = [random.random_range(0..3), random.random_range(1..4)];
     let names = ["p", "q", "p", "day", "a", "b", "lamp", "a", "b"];
     let assume = random_rules(random, counts[0], &ASSUMPTIONS, &names[..7]);
@@ -109,7 +110,8 @@ fn random_mission(random: &mut ChaCha8Rng) -> String {
         "format: 1\n{system}\nworld: {{bounds: {{min: [0, 0], max: [3, 2]}}}}\n\
         regions:\n  a: {{{a}}}\n  b: {{{b}, solid: {solid}}}\n\
         context: {{modes: [day, night], flags: [p, q], outputs: [lamp]}}\n\
-        assume: [{assume}]\nguarantee: [{guarantee}]\n"
+        assume: [{assume}]\nguarantee: [{guarantee}]\n\
+        start: {{state: [1.2, 0.8{heading}], mode: day, flags: [q]}}\n"
     )
 }
 
