@@ -199,9 +199,10 @@ impl Simulation {
     ) {
         assert!(period > 0.0, "the period must be positive");
         self.environment.steps.clear();
-        self.environment.set_outputs(self.time, outputs);
+
         // Whole nanoseconds, so that a sum of periods meets a scenario's times.
         let end = ((self.time + period) * 1e9).round() / 1e9;
+        self.environment.set_outputs(self.time, end, outputs);
         let delay = self.delay.unwrap_or(self.latency - period).max(0.0);
         let mut crossings = Vec::new();
         // The motion is cut where a later measurement of the greatest age will be taken.

@@ -69,12 +69,17 @@ impl Environment {
     /// Adds random changes, which die down before `duration`.
     pub fn randomize(&mut self, rng: ChaCha8Rng, crossing_time: f64, duration: f64) {
         let mut player = RandomPlayer::new(rng, &self.alphabet, crossing_time, duration);
+        player.awaits_answers = self
+            .alphabet
+            .outputs
+            .clone()
+            .any(|output| self.assumptions.read(output));
         player.review(0.0, &self.letter, &mut self.assumptions);
         self.random = Some(player);
     }
 
-    /// Takes the controller's outputs, which hold from `time` on.
-    pub fn set_outputs(&mut self, time: f64, outputs: &[bool]) {
+    /// Takes the controller's outputs, which hold in the period from `time` to `end`.
+    pub fn set_outputs(&mut self, time: f64, end: f64, outputs: &[bool]) {
         let completes = std::mem::take(&mut self.awaits_outputs);
         let places = self.alphabet.outputs.clone();
         if self.letter[places.clone()] != *outputs {
@@ -84,8 +89,9 @@ impl Environment {
                 self.record(time, letter, true);
                 self.follow_up(time, time);
             } else {
-                self.provoke(time, letter, true);
-                self.play_until(time, time);
+                self.add(time, letter, true);
+                self.follow_up(time, time);
+                self.play_until(time, end);
             }
         }
         self.note_breach(time);
@@ -101,7 +107,7 @@ impl Environment {
                 .iter()
                 .for_each(|crossing| letter[crossing.region] = crossing.holds);
             if letter != self.letter {
-                self.provoke(time, letter, false);
+                self.provoke(time, end, letter);
                 self.play_until(time, end);
                 self.note_breach(time);
             }
@@ -120,6 +126,7 @@ impl Environment {
         if let Some(random) = &mut self.random {
             random.play(
                 time,
+                time,
                 letter != self.letter,
                 &mut letter,
                 &mut self.assumptions,
@@ -134,12 +141,12 @@ impl Environment {
         self.awaits_outputs = true;
     }
 
-    /// Makes the step in which the robot changes a region or an output.
-    fn provoke(&mut self, time: f64, mut letter: Vec<bool>, may_join: bool) {
+    /// Makes the step in which the robot changes a region.
+    fn provoke(&mut self, time: f64, end: f64, mut letter: Vec<bool>) {
         if let Some(random) = &mut self.random {
-            random.play(time, true, &mut letter, &mut self.assumptions);
+            random.play(time, end, true, &mut letter, &mut self.assumptions);
         }
-        self.add(time, letter, may_join);
+        self.record(time, letter, false);
         self.follow_up(time, time);
     }
 
@@ -159,7 +166,7 @@ impl Environment {
             let mut letter = self.letter.clone();
             match &mut self.random {
                 Some(random) if by_chance < self.script.due() => {
-                    random.play(due, false, &mut letter, &mut self.assumptions)
+                    random.play(due, end, false, &mut letter, &mut self.assumptions)
                 }
                 _ => self.script.fire(due, &mut letter, &self.alphabet),
             }

@@ -23,6 +23,10 @@ pub(super) struct RandomPlayer {
     next_change: f64,
     /// When to make a change that the assumptions ask for.
     next_duty: f64,
+    /// Whether it lets the controller answer each change before it makes another. It must, to
+    /// keep an assumption about an output.
+    pub awaits_answers: bool,
+    idle_until: f64,
 }
 
 impl RandomPlayer {
@@ -46,23 +50,34 @@ impl RandomPlayer {
                 first
             },
             next_duty: f64::INFINITY,
+            awaits_answers: false,
+            idle_until: 0.0,
         }
     }
 
     /// When it next wants to act.
     pub fn due(&self) -> f64 {
-        self.next_change.min(self.next_duty)
+        self.next_change.min(self.next_duty).max(self.idle_until)
     }
 
-    /// Chooses the modes and flags of the next letter. `provoked` says that the robot has just
-    /// changed a region or an output, which is the most awkward moment for a change.
+    /// Chooses the modes and flags of the next letter, in a period that ends at `end`. `provoked`
+    /// says that the robot has just changed a region, which is the most awkward moment for a change.
     pub fn play(
         &mut self,
         time: f64,
+        end: f64,
         provoked: bool,
         letter: &mut [bool],
         assumptions: &mut Assumptions,
     ) {
+        if time + INSTANT < self.idle_until {
+            let wishes = self.wishes(&[], letter);
+            assumptions.choose(letter, &wishes, Aim::Keep);
+            return;
+        }
+        if self.awaits_answers {
+            self.idle_until = end + 2.0 * INSTANT;
+        }
         let places: Vec<usize> = self.alphabet.environment().collect();
         if provoked && time < self.calm_from && !places.is_empty() && self.rng.random_bool(0.15) {
             let wait = self.now_or_within(0.0..0.3);

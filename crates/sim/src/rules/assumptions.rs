@@ -101,6 +101,11 @@ impl Assumptions {
         })
     }
 
+    /// Whether any of them depends on a place of the letter.
+    pub fn read(&self, place: usize) -> bool {
+        self.groups.iter().any(|group| group.monitor.reads(place))
+    }
+
     /// Whether one rule holds if `letter` repeats for ever.
     pub fn settles(&mut self, rule: usize, letter: &[bool]) -> bool {
         let Group { monitor, now, .. } = &mut self.singles[rule];
