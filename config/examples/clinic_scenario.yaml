@@ -4,4 +4,4 @@ events:
   - {at: 55, mode: deliver}
   - {when: near_door, after: 8, clear: [closed]}
   - {at: 165, mode: rounds}
-  - {at: 275, mode: charge, set: [closed]}
+  - {at: 275, mode: charge}

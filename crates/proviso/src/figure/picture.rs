@@ -260,7 +260,7 @@ impl Sheet<'_> {
                 .map(|corner| corner[1])
                 .fold(y, f64::min);
             // The robot comes to rest in the middle, so the name goes above.
-            let y = if y - top < 60.0 {
+            let y = if y - top < 90.0 {
                 top - 0.7 * TEXT
             } else {
                 y - 2.0 * TEXT

@@ -228,7 +228,7 @@ class MapView {
       const [x, y] = this.pixel(anchor);
       const top = loops[0].reduce((least, corner) => Math.min(least, this.pixel(corner)[1]), y);
       // The robot comes to rest in the middle, so the name goes above.
-      this.add("text", { class: "name", x, y: y - top < 60 ? top - 5 : y - 26 }, name);
+      this.add("text", { class: "name", x, y: y - top < 90 ? top - 5 : y - 26 }, name);
     }
   }
 

@@ -1,0 +1,347 @@
+//! The reference missions in `$PROVISO_CORPUS`, and the examples.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+use std::path::{Path, PathBuf};
+
+use proviso::sim::{RuleStatus, Run, Simulation};
+use proviso::{Mission, Status, Supervisor};
+
+use crate::support::floor::{coverage, trip_times};
+use crate::support::{
+    controller, in_corpus, in_repository, missions_in, proviso, random_run_trouble, scripted,
+    seeds_each, simulate,
+};
+
+fn reference_missions() -> Vec<PathBuf> {
+    in_corpus("missions").map_or(Vec::new(), |folder| missions_in(&folder))
+}
+
+/// What a scenario must lead to.
+enum Expect {
+    /// At this time, the system rests in this region.
+    Rests(f64, &'static str),
+    /// Between these times, it enters each of these regions, in this order.
+    Visits(f64, f64, &'static [&'static str]),
+    /// At this time, it waits in this region for a change that the world owes.
+    Waits(f64, &'static str),
+}
+use Expect::{Rests, Visits, Waits};
+
+/// Plays a scenario in each style of errors.
+fn check_scenario(mission: &Path, scenario: &Path, expectations: &[Expect]) {
+    let controller = controller(mission);
+    for seed in 0..3 {
+        let run = simulate(&controller, &scripted(&controller, scenario, seed));
+        assert_eq!(run.faults, [], "seed {seed}");
+        assert!(
+            run.guarantees
+                .iter()
+                .all(|status| *status == RuleStatus::Met),
+            "seed {seed}: {:?}",
+            run.guarantees
+        );
+        expectations
+            .iter()
+            .for_each(|expected| check(controller.mission(), &run, expected, seed));
+    }
+}
+
+fn check(mission: &Mission, run: &Run, expected: &Expect, seed: u64) {
+    let region = |name: &str| {
+        mission
+            .regions
+            .iter()
+            .position(|region| region.name == name)
+            .unwrap()
+    };
+    match *expected {
+        Rests(time, name) | Waits(time, name) => {
+            for row in run
+                .trace
+                .rows()
+                .filter(|row| (time - 0.5..time).contains(&row.time))
+            {
+                let (status, input) = (row.decision.status, row.decision.input);
+                let suits = match expected {
+                    Rests(..) => {
+                        status == Status::Resting
+                            && (!mission.system.is_robot() || input == [0.0; 2])
+                    }
+                    _ => matches!(status, Status::Waiting { .. }),
+                };
+                assert!(
+                    suits && mission.regions[region(name)].shape.contains(row.state),
+                    "seed {seed}, {name}: {row:?}"
+                );
+            }
+        }
+        Visits(from, to, names) => {
+            let mut arrivals = run
+                .arrivals
+                .iter()
+                .filter(|arrival| (from..to).contains(&arrival.time));
+            for name in names {
+                assert!(
+                    arrivals.any(|arrival| arrival.region == region(name)),
+                    "seed {seed}, {name}: {:?}",
+                    run.arrivals
+                );
+            }
+        }
+    }
+}
+
+fn check_reference(mission: &str, scenario: &str, expectations: &[Expect]) {
+    if let Some(corpus) = in_corpus("") {
+        let files = [("missions", mission), ("scenarios", scenario)];
+        let [mission, scenario] =
+            files.map(|(folder, name)| corpus.join(format!("{folder}/{name}.yaml")));
+        check_scenario(&mission, &scenario, expectations);
+    }
+}
+
+const TWO_ROOMS: [Expect; 4] = [
+    Rests(50.0, "t3"),
+    Rests(100.0, "t2"),
+    Rests(150.0, "t3"),
+    Rests(200.0, "t1"),
+];
+
+#[test]
+fn two_rooms_for_a_point_and_for_a_drone() {
+    let scenario = in_repository("config/examples/two_rooms_scenario.yaml");
+    for mission in ["two_rooms", "two_rooms_drone"] {
+        check_scenario(
+            &in_repository(&format!("config/examples/{mission}.yaml")),
+            &scenario,
+            &TWO_ROOMS,
+        );
+        check_reference(mission, "two_rooms", &TWO_ROOMS);
+        check_reference(mission, "two_rooms_slow_door", &TWO_ROOMS);
+    }
+}
+
+#[test]
+fn the_robot_waits_for_a_slow_door() {
+    let Some(scenario) = in_corpus("scenarios/two_rooms_slow_door.yaml") else {
+        return;
+    };
+    let controller = controller(&in_repository("config/examples/two_rooms.yaml"));
+    let run = simulate(&controller, &scripted(&controller, &scenario, 2));
+    let button = run.arrivals[0];
+    assert_eq!(button.region, 0);
+    check(
+        controller.mission(),
+        &run,
+        &Waits(button.time + 2.9, "t1"),
+        2,
+    );
+}
+
+#[test]
+fn clinic() {
+    let expected = [
+        Rests(55.0, "pharmacy"),
+        Rests(165.0, "lab"),
+        Visits(165.0, 275.0, &["ward_a"]),
+        Visits(165.0, 275.0, &["ward_b"]),
+        Rests(360.0, "dock"),
+    ];
+    let [mission, scenario] = ["clinic", "clinic_scenario"]
+        .map(|name| in_repository(&format!("config/examples/{name}.yaml")));
+    check_scenario(&mission, &scenario, &expected);
+}
+
+#[test]
+fn sandbox() {
+    let patrol = Visits(
+        15.0,
+        140.0,
+        &["north", "middle", "north", "middle", "north"],
+    );
+    check_reference(
+        "sandbox",
+        "sandbox",
+        &[Rests(15.0, "west"), patrol, Rests(200.0, "west")],
+    );
+}
+
+#[test]
+fn house() {
+    check_reference(
+        "house",
+        "house",
+        &[
+            Rests(40.0, "dock"),
+            Rests(280.0, "bedroom"),
+            Rests(600.0, "kitchen"),
+        ],
+    );
+}
+
+#[test]
+fn depot() {
+    let twice =
+        [&["a", "a"], &["b", "b"], &["c", "c"], &["d", "d"]].map(|names| Visits(0.0, 700.0, names));
+    check_reference(
+        "depot",
+        "depot",
+        &twice
+            .into_iter()
+            .chain([Rests(900.0, "dock")])
+            .collect::<Vec<_>>(),
+    );
+}
+
+#[test]
+fn willow() {
+    let errands = [
+        Visits(5.0, 700.0, &["mailroom", "lab"]),
+        Visits(200.0, 700.0, &["mailroom", "office"]),
+    ];
+    check_reference("willow", "willow", &errands);
+}
+
+#[test]
+fn warehouse() {
+    let stations = ["s1", "s2", "s3", "s4", "s5", "s6", "s7", "s8"];
+    let rests: Vec<_> = (1..)
+        .zip(stations)
+        .map(|(leg, name)| Rests(200.0 * f64::from(leg), name))
+        .collect();
+    check_reference("warehouse", "warehouse", &rests);
+}
+
+#[test]
+fn the_warehouse_is_crossed_briskly_without_dithering() {
+    let Some(corpus) = in_corpus("") else { return };
+    let controller = controller(&corpus.join("missions/warehouse.yaml"));
+    let run = simulate(
+        &controller,
+        &scripted(&controller, &corpus.join("scenarios/warehouse.yaml"), 0),
+    );
+    let trips = trip_times(controller.mission(), &run);
+    let [taken, ideal] = [0, 1].map(|which| trips.iter().map(|trip| trip[which]).sum::<f64>());
+    assert!(
+        trips.len() == 8 && (1.0..=1.15).contains(&(taken / ideal)),
+        "{trips:?}"
+    );
+    for leg in 0..8 {
+        let rows = run.trace.rows().filter(|row| row.context.mode == Some(leg));
+        let arrivals: Vec<_> = run
+            .arrivals
+            .iter()
+            .filter(|arrival| arrival.region == leg)
+            .collect();
+        assert_eq!(arrivals.len(), 1, "{arrivals:?}");
+        for row in rows.filter(|row| row.time > arrivals[0].time + 5.0) {
+            assert_eq!(row.decision.input, [0.0; 2], "not at rest: {row:?}");
+        }
+    }
+}
+
+#[test]
+fn refused_missions_exit_as_their_first_lines_say() {
+    for file in in_corpus("missions/refused")
+        .iter()
+        .flat_map(|folder| missions_in(folder))
+    {
+        let text = std::fs::read_to_string(&file).unwrap();
+        let code: i32 = text.strip_prefix("# Exit ").unwrap()[..1].parse().unwrap();
+        for command in ["synth", "sim"] {
+            let finished = proviso(&[&command, &file, &"--json"]);
+            assert_eq!(finished.code, code, "{file:?}: {finished:?}");
+            match file.file_stem().unwrap().to_str().unwrap() {
+                "misspelt" => assert!(
+                    finished.stderr.contains("eats") && finished.stderr.contains("`east`"),
+                    "{finished:?}"
+                ),
+                "vacuous" => assert_eq!(finished.json()["verdict"], "vacuous"),
+                _ => assert_eq!(finished.json()["verdict"], "unrealizable"),
+            }
+        }
+    }
+}
+
+#[test]
+fn random_runs_break_no_rule() {
+    let missions = reference_missions();
+    let runs = missions
+        .iter()
+        .flat_map(|mission| (0..seeds_each(missions.len())).map(move |seed| (mission, seed)));
+    let trouble: Vec<_> = runs
+        .filter_map(|(mission, seed)| random_run_trouble(&controller(mission), seed))
+        .collect();
+    assert!(trouble.is_empty(), "{trouble:#?}");
+}
+
+#[test]
+fn controllers_cover_the_places_with_room_to_spare() {
+    for mission in reference_missions()
+        .into_iter()
+        .chain([in_repository("config/examples/clinic.yaml")])
+    {
+        let share = coverage(&controller(&mission));
+        assert!(share >= 0.98, "{}: {share}", mission.display());
+    }
+}
+
+thread_local! {
+    static ALLOCATIONS: Cell<u64> = const { Cell::new(0) };
+}
+
+struct Counting;
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+// SAFETY: both calls go unchanged to the system's allocator.
+#[allow(unsafe_code)]
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[test]
+fn a_step_allocates_nothing() {
+    let examples = ["clinic", "two_rooms", "two_rooms_drone"]
+        .map(|name| in_repository(&format!("config/examples/{name}.yaml")));
+    for mission in examples.into_iter().chain([in_repository(
+        "crates/proviso/tests/missions/call_the_door.yaml",
+    )]) {
+        let controller = controller(&mission);
+        let mut options = proviso::sim::Options::default();
+        (options.random, options.seed) = (true, 2);
+        let mut simulation = Simulation::new(controller.mission(), &options).unwrap();
+        let mut supervisor = Supervisor::new(controller.clone());
+        let mut driven = 0;
+        for _ in 0..10_000 {
+            let before = ALLOCATIONS.get();
+            for context in simulation.context_changes() {
+                supervisor.hear(simulation.time(), simulation.estimate(), context);
+            }
+            let decision = supervisor.step(
+                simulation.time(),
+                simulation.estimate(),
+                simulation.context(),
+            );
+            assert_eq!(
+                ALLOCATIONS.get(),
+                before,
+                "{} at {} s",
+                mission.display(),
+                simulation.time()
+            );
+            driven += u32::from(decision.status == Status::Driving);
+            simulation.advance(decision.input, decision.outputs, 0.02);
+        }
+        assert!(driven > 500 && ALLOCATIONS.get() > 0);
+    }
+}
