@@ -2,10 +2,13 @@
 
 mod answer;
 mod check;
+mod completions;
 mod files;
 mod game;
+mod init;
 mod ltl;
 mod progress;
+mod schema;
 mod sim;
 mod synth;
 
@@ -31,6 +34,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Write a first mission for a map, and a picture of it with coordinates
+    Init(init::Arguments),
     /// Read and validate a mission, without synthesis
     Check(check::Arguments),
     /// Synthesise a controller
@@ -41,16 +46,23 @@ enum Command {
     Ltl(ltl::Arguments),
     /// Solve a parity game
     Game(game::Arguments),
+    /// Print the JSON Schema of a mission or scenario file, for editors
+    Schema(schema::Arguments),
+    /// Print a shell's completion script
+    Completions(completions::Arguments),
 }
 
 impl Command {
     fn run(self, answer: &mut Answer) -> Result<(), Failure> {
         match self {
+            Self::Init(arguments) => init::run(arguments, answer),
             Self::Check(arguments) => check::run(arguments, answer),
             Self::Synth(arguments) => synth::run(arguments, answer),
             Self::Sim(arguments) => sim::run(arguments, answer),
             Self::Ltl(arguments) => ltl::run(arguments, answer),
             Self::Game(arguments) => game::run(arguments, answer),
+            Self::Schema(arguments) => schema::run(arguments, answer),
+            Self::Completions(arguments) => completions::run(arguments, answer),
         }
     }
 }

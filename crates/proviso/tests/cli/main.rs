@@ -1,6 +1,7 @@
 //! The product as a user meets it: the command, its files, and the library's front door.
 
 mod commands;
+mod init;
 mod reference;
 mod report;
 mod support;
