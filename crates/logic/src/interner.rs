@@ -5,6 +5,7 @@ use std::hash::Hash;
 use rustc_hash::FxHashMap;
 
 /// Numbers values from 0. Indexing gives a number's value back.
+#[derive(Clone)]
 pub struct Interner<T> {
     values: Vec<T>,
     numbers: FxHashMap<T, u32>,

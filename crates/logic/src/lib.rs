@@ -28,6 +28,12 @@ mod parser;
 mod store;
 mod translate;
 
+#[cfg(test)]
+extern crate self as proviso_logic;
+#[cfg(test)]
+#[path = "../tests/logic/random.rs"]
+mod random;
+
 pub use alphabet::{Alphabet, MAX_ATOMS};
 pub use automaton::{Edge, ParityAutomaton, Transition};
 pub use biodivine_lib_bdd::Bdd;

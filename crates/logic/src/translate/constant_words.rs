@@ -14,8 +14,8 @@ pub(crate) struct ConstantWords {
 }
 
 impl ConstantWords {
-    /// The possible letters whose words satisfy `residue`. The variables in `parts` stand for
-    /// the residues given there, and the others for their terms.
+    /// The possible letters whose words satisfy `residue`. The variables in `parts` hold on
+    /// the letters given there, and the others stand for their terms.
     pub fn satisfying(
         &mut self,
         unfolder: &mut Unfolder<'_>,
@@ -40,7 +40,7 @@ impl ConstantWords {
         }
         let branch = unfolder.store.get(residue);
         let test = match parts.get(&branch.variable) {
-            Some(&inner) => self.satisfying(unfolder, inner, &FxHashMap::default())?,
+            Some(&letters) => letters,
             None => self.of_term(unfolder, unfolder.variable(branch.variable).term)?,
         };
         let low = self.of_residue(unfolder, branch.low, parts, known)?;
@@ -50,7 +50,7 @@ impl ConstantWords {
         Ok(letters)
     }
 
-    fn of_term(&mut self, unfolder: &mut Unfolder<'_>, term: Term) -> Result<Ref> {
+    pub fn of_term(&mut self, unfolder: &mut Unfolder<'_>, term: Term) -> Result<Ref> {
         if let Some(&letters) = self.of_term.get(&term) {
             return Ok(letters);
         }

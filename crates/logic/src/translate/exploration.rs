@@ -3,12 +3,12 @@
 use super::constant_words::ConstantWords;
 use super::parity::{Place, to_parity};
 use super::product::{MarkedState, Product};
-use super::reduction::{Merged, merge_bisimilar};
+use super::reduction::{Merged, merge_bisimilar, reduce};
 use crate::diagram::{DecisionDiagram, IMPOSSIBLE, Node};
 use crate::error::{Limits, Result};
 use crate::interner::Interner;
 use crate::store::{Operation, Ref};
-use crate::{Alphabet, Formula, Transition};
+use crate::{Alphabet, Formula, ParityAutomaton, Transition};
 
 /// The deterministic automaton of a formula, before it gets priorities. Its initial state is 0. A
 /// state is *open* until it is expanded.
@@ -20,7 +20,7 @@ pub struct Exploration<'a> {
     states: Vec<MarkedState>,
 }
 
-/// A parity automaton as in [`ParityAutomaton`](crate::ParityAutomaton), in which some states
+/// A parity automaton as in [`ParityAutomaton`], in which some states
 /// have no transitions yet. A word whose run avoids those is judged rightly.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -42,19 +42,22 @@ impl<'a> Exploration<'a> {
         limits: &Limits<'_>,
         work: impl Fn(&mut Exploration<'_>) -> Result<T> + Sync,
     ) -> Result<T> {
-        with_deep_stack(|| work(&mut Exploration::new(formula, alphabet, limits)?))
+        with_deep_stack(|| {
+            work(&mut Exploration::new(Product::new(
+                formula, alphabet, limits,
+            )?))
+        })
     }
 
-    fn new(formula: &Formula, alphabet: &Alphabet, limits: &Limits<'a>) -> Result<Self> {
-        let mut product = Product::new(formula, alphabet, limits)?;
+    pub(super) fn new(mut product: Product<'a>) -> Self {
         let mut numbers = Interner::default();
         numbers.number(product.initial);
-        Ok(Self {
+        Self {
             renumber: product.unfolder.store.new_operation(),
             product,
             numbers,
             states: vec![MarkedState::open()],
-        })
+        }
     }
 
     /// Whether `state` has yet to be expanded.
@@ -124,13 +127,16 @@ impl<'a> Exploration<'a> {
         merge_bisimilar(&mut self.product.unfolder.store, &self.states)
     }
 
-    /// For each of `states`, the letters that are accepted from it if repeated for ever.
-    pub(super) fn accept_forever(&mut self, states: &[usize]) -> Result<Vec<Ref>> {
+    /// The whole parity automaton, reduced.
+    pub(super) fn translate(&mut self) -> Result<ParityAutomaton> {
+        let Merged { firsts, states } = self.complete()?;
         let mut words = ConstantWords::default();
-        let numbers = states.iter().map(|&state| self.numbers[state as u32]);
-        numbers
-            .map(|number| self.product.accepts_forever(number, &mut words))
-            .collect()
+        let numbers = firsts.iter().map(|&state| self.numbers[state as u32]);
+        let forever = numbers.map(|number| self.product.accepts_forever(number, &mut words));
+        let forever: Vec<Ref> = forever.collect::<Result<_>>()?;
+        let unfolder = &mut self.product.unfolder;
+        let automaton = to_parity(&mut unfolder.store, &states, unfolder.possible)?;
+        reduce(&unfolder.store, &automaton, &forever, unfolder.possible)
     }
 }
 

@@ -1,5 +1,5 @@
 //! LTL to deterministic automata. The modules follow the pipeline: `terms`, `normal_form`,
-//! `unfolding`, `parts`, `product`, `exploration`, `cycles`, `parity`, `reduction`.
+//! `unfolding`, `split`, `parts` (the hardest by `portfolio`, `tableau` and `safra`), `product`, `exploration`, `cycles`, `parity`, `reduction`.
 
 mod constant_words;
 mod cycles;
@@ -7,17 +7,19 @@ mod exploration;
 mod normal_form;
 mod parity;
 mod parts;
+mod portfolio;
 mod product;
 mod reduction;
+mod safra;
+mod split;
+mod tableau;
 mod terms;
 mod unfolding;
 
 use self::cycles::Cycles;
 pub use self::exploration::{Exploration, PartialAutomaton};
-use self::parity::{Place, to_parity};
-use self::reduction::{Merged, merge_equivalent, reduce};
+use self::reduction::merge_equivalent;
 use crate::error::{Limits, Result};
-use crate::store::Ref;
 use crate::{Alphabet, Formula, ParityAutomaton, SafetyMonitor};
 
 /// A deterministic parity automaton that accepts, of the words of possible letters, exactly those
@@ -31,16 +33,7 @@ pub fn translate(
     limits: &Limits<'_>,
 ) -> Result<ParityAutomaton> {
     Exploration::run(formula, alphabet, limits, |exploration| {
-        let Merged { firsts, states } = exploration.complete()?;
-        let forever = exploration.accept_forever(&firsts)?;
-        let product = &mut exploration.product;
-        let (store, possible) = (&mut product.unfolder.store, product.unfolder.possible);
-        let automaton = to_parity(store, &states, possible)?;
-        reduce(store, &automaton, |place| match place {
-            Place::Sink(true) => possible,
-            Place::Sink(false) => Ref::FALSE,
-            Place::Transient(state) | Place::InTree { state, .. } => forever[state as usize],
-        })
+        exploration.translate()
     })
 }
 

@@ -4,7 +4,7 @@
 //! rest on one case split: if `F G a` fails, `a W b` is `a U b` everywhere; if it holds, `a W b`
 //! is true from some point on. Every term is monotone in its subterms.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::terms::{Shape, Term, Terms};
 use crate::error::Result;
@@ -53,19 +53,18 @@ impl Terms<'_> {
             }
             _ => {}
         }
-        if traits.has_limit {
-            let [limit, with, without] = self.split_on_limit(term)?;
-            let [with, without] = [self.recurs(with)?, self.recurs(without)?];
-            let with = self.and(&[limit, with])?;
-            self.or(&[with, without])
-        } else if traits.has_weak {
-            let [persists, settled, strong] = self.split_on_weak(term)?;
-            let [settled, strong] = [self.recurs(settled)?, self.recurs(strong)?];
-            let settled = self.and(&[persists, settled])?;
-            self.or(&[strong, settled])
-        } else {
-            self.intern(Shape::Recurs(term, true))
-        }
+        self.intern(Shape::Recurs(term, true))
+    }
+
+    /// `G F term` by limits that each have fewer limits or `W`s inside. `term` must have some.
+    pub fn split_recurrence(&mut self, term: Term) -> Result<Term> {
+        let [condition, with, without] = match self.traits(term).has_limit {
+            true => self.split_on_limit(term)?,
+            false => self.split_on_weak(term)?,
+        };
+        let [with, without] = [self.recurs(with)?, self.recurs(without)?];
+        let with = self.and(&[condition, with])?;
+        self.or(&[without, with])
     }
 
     /// `G F` of a disjunction. What can be one limit stays one.
@@ -74,7 +73,7 @@ impl Terms<'_> {
         for &part in parts {
             let case = self.recurs(part)?;
             match *self.shape(case) {
-                Shape::Recurs(body, true) => bodies.push(body),
+                Shape::Recurs(body, true) if self.traits(body).is_cosafety() => bodies.push(body),
                 _ => cases.push(case),
             }
         }
@@ -136,6 +135,19 @@ impl Terms<'_> {
             self.replace(term, weak, Term::TRUE)?,
             self.replace(term, weak, strong)?,
         ])
+    }
+
+    /// How many different limits `term` has.
+    pub fn count_limits(&self, term: Term) -> usize {
+        let (mut seen, mut waiting) = (FxHashSet::default(), vec![term]);
+        while let Some(next) = waiting.pop() {
+            if seen.insert(next) {
+                waiting.extend(self.operands(next));
+            }
+        }
+        seen.into_iter()
+            .filter(|&a| matches!(self.shape(a), Shape::Recurs(..)))
+            .count()
     }
 
     fn innermost(&self, mut term: Term, has: impl Fn(&Self, Term) -> bool) -> Term {

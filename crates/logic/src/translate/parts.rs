@@ -1,9 +1,10 @@
-//! Splits a formula into a Boolean combination of safety, co-safety and Büchi parts, and builds
-//! the deterministic automaton of each Büchi part. A co-Büchi part is a negated Büchi part.
+//! The Büchi parts of a formula, and their deterministic automata.
 
 use rustc_hash::FxHashMap;
 
-use super::terms::{Shape, Term, Terms};
+use super::constant_words::ConstantWords;
+use super::portfolio::translate_hard;
+use super::terms::{Shape, Term};
 use super::unfolding::{Role, Unfolder};
 use crate::error::Result;
 use crate::interner::Interner;
@@ -32,6 +33,8 @@ pub(crate) struct PartState {
     pub residue: Ref,
     /// The co-safety obligations that were open at the last mark and still are.
     pub owed: Ref,
+    /// For a part that watches a parity automaton instead, that automaton's state.
+    watched: u32,
 }
 
 #[derive(Clone, Copy)]
@@ -48,67 +51,106 @@ pub(crate) struct Parts {
     pub list: Vec<Part>,
     pub states: Interner<PartState>,
     steps: FxHashMap<u32, PartStep>,
+    /// For the states of parts that watch a parity automaton, the letters that they accept if repeated.
+    forever: FxHashMap<u32, Ref>,
     of_term: FxHashMap<Term, Ref>,
     of_letters: FxHashMap<Ref, Ref>,
-    splits: FxHashMap<(Term, bool), Ref>,
 }
 
 impl Parts {
-    /// The residue that says that `term` has the truth value `wanted`.
-    pub fn split(&mut self, unfolder: &mut Unfolder<'_>, term: Term, wanted: bool) -> Result<Ref> {
-        if let Some(&known) = self.splits.get(&(term, wanted)) {
-            return Ok(known);
-        }
-        let traits = unfolder.terms.traits(term);
-        let residue = match unfolder.terms.shape(term).clone() {
-            _ if traits.is_safety() || traits.is_cosafety() => {
-                let term = if wanted {
-                    term
-                } else {
-                    unfolder.terms.not(term)?
-                };
-                unfolder.residue(term, Role::Safety)?
-            }
-            Shape::And(parts) => self.split_all(unfolder, &parts, wanted, wanted)?,
-            Shape::Or(parts) => self.split_all(unfolder, &parts, wanted, !wanted)?,
-            Shape::Recurs(_, false) => {
-                let negation = unfolder.terms.not(term)?;
-                self.split(unfolder, negation, !wanted)?
-            }
-            _ => match rewrite(&mut unfolder.terms, term)? {
-                Some((simpler, same)) => self.split(unfolder, simpler, wanted == same)?,
-                None => {
-                    let accepts = self.part(unfolder, term)?;
-                    let (yes, no) = (Ref::constant(wanted), Ref::constant(!wanted));
-                    unfolder.store.select(accepts, yes, no)?
-                }
-            },
-        };
-        self.splits.insert((term, wanted), residue);
-        Ok(residue)
-    }
-
-    fn split_all(
-        &mut self,
-        unfolder: &mut Unfolder<'_>,
-        parts: &[Term],
-        wanted: bool,
-        conjunction: bool,
-    ) -> Result<Ref> {
-        let each = parts.iter().map(|&a| self.split(unfolder, a, wanted));
-        let each: Vec<Ref> = each.collect::<Result<_>>()?;
-        let join = |all, &part| match conjunction {
-            true => unfolder.store.and(part, all),
-            false => unfolder.store.or(part, all),
-        };
-        each.iter().rev().try_fold(Ref::constant(conjunction), join)
-    }
-
-    /// The variable of the part for `term`, which is a positive limit or has no `W` under a `U`.
-    fn part(&mut self, unfolder: &mut Unfolder<'_>, term: Term) -> Result<Ref> {
+    /// The variable of the part for `term`, which is a positive limit or starts with `W`. A term
+    /// that is not Büchi gets a condition on several variables.
+    pub fn accepts(&mut self, unfolder: &mut Unfolder<'_>, term: Term) -> Result<Ref> {
         if let Some(&known) = self.of_term.get(&term) {
             return Ok(known);
         }
+        let is_buchi = match *unfolder.terms.shape(term) {
+            Shape::Recurs(body, _) => unfolder.terms.traits(body).is_cosafety(),
+            _ => unfolder.terms.traits(term).is_recurrence(),
+        };
+        let accepts = if is_buchi {
+            self.buchi_part(unfolder, term)?
+        } else {
+            self.parity_parts(unfolder, term)?
+        };
+        self.of_term.insert(term, accepts);
+        Ok(accepts)
+    }
+
+    /// A part for each priority above 0 of the term's parity automaton, whose mark is that
+    /// priority. They move in step, so together they have no more states than one.
+    fn parity_parts(&mut self, unfolder: &mut Unfolder<'_>, term: Term) -> Result<Ref> {
+        let automaton = translate_hard(unfolder, term)?;
+        let rejected = unfolder
+            .store
+            .import(&automaton.forever, |accepts| Ref::constant(accepts == 0))?;
+        let mut accepts = Ref::TRUE;
+        for priority in 1..=automaton.max_priority() {
+            let part = self.list.len() as u32;
+            let variable =
+                unfolder.new_variable(term, Role::Part(part), [Ref::FALSE, unfolder.possible])?;
+            // Where only the verdict is known, the part of priority 1 stands for rejection.
+            let number = |watched: u32| {
+                let is_decided = automaton.is_empty(watched) || automaton.is_universal(watched);
+                let verdict = Ref::constant(priority == 1 && automaton.is_empty(watched));
+                let residue = if is_decided { verdict } else { variable };
+                self.states.number(PartState {
+                    part,
+                    residue,
+                    owed: residue,
+                    watched,
+                })
+            };
+            let numbers: Vec<u32> = (0..automaton.state_count() as u32).map(number).collect();
+            let store = &mut unfolder.store;
+            let successors = store.import(&automaton.diagram, |leaf| {
+                let step = automaton.transition(leaf);
+                step.map_or(Ref::NONE, |step| Ref::leaf(numbers[step.target as usize]))
+            })?;
+            let marks = store.import(&automaton.diagram, |leaf| {
+                Ref::constant(
+                    automaton
+                        .transition(leaf)
+                        .is_some_and(|step| step.priority == priority),
+                )
+            })?;
+            for (watched, &number) in numbers.iter().enumerate() {
+                let (successors, mark) = (successors[watched], marks[watched]);
+                self.steps.insert(number, PartStep { successors, mark });
+                let letters = if priority == 1 {
+                    unfolder.possible
+                } else {
+                    Ref::FALSE
+                };
+                self.forever
+                    .insert(number, store.and(letters, rejected[watched])?);
+            }
+            self.list.push(Part {
+                variable: store.get(variable).variable,
+                kind: PartKind::Automaton {
+                    start: numbers[0],
+                    goal: None,
+                },
+            });
+            accepts = store.select(variable, Ref::constant(priority % 2 == 0), accepts)?;
+        }
+        Ok(accepts)
+    }
+
+    /// The letters that, repeated for ever, make the part's variable true from `state`.
+    pub fn accepts_forever(
+        &self,
+        unfolder: &mut Unfolder<'_>,
+        state: u32,
+        words: &mut ConstantWords,
+    ) -> Result<Ref> {
+        match self.forever.get(&state) {
+            Some(&letters) => Ok(letters),
+            None => words.satisfying(unfolder, self.states[state].residue, &FxHashMap::default()),
+        }
+    }
+
+    fn buchi_part(&mut self, unfolder: &mut Unfolder<'_>, term: Term) -> Result<Ref> {
         let part = self.list.len() as u32;
         let (residue, goal) = match *unfolder.terms.shape(term) {
             Shape::Recurs(body, _) if unfolder.terms.traits(body).is_boolean() => {
@@ -130,12 +172,12 @@ impl Parts {
             part,
             residue,
             owed,
+            watched: 0,
         });
         self.list.push(Part {
             variable: unfolder.store.get(variable).variable,
             kind: PartKind::Automaton { start, goal },
         });
-        self.of_term.insert(term, variable);
         Ok(variable)
     }
 
@@ -218,46 +260,4 @@ impl Parts {
         };
         Ok((self.states.number(state), is_marked))
     }
-}
-
-/// A term nearer to being split, and whether it is equivalent to `term` or to its negation;
-/// `None` if `term` is a Büchi part as it stands.
-fn rewrite(terms: &mut Terms<'_>, term: Term) -> Result<Option<(Term, bool)>> {
-    let traits = terms.traits(term);
-    let mut head = term;
-    let mut delay = 0;
-    while let Shape::Next(inner) = *terms.shape(head) {
-        (head, delay) = (inner, delay + 1);
-    }
-    let delayed = |terms: &mut Terms<'_>, a| (0..delay).try_fold(a, |a, _| terms.next(a));
-    let undelayed = match terms.shape(head).clone() {
-        Shape::Recurs(..) => return Ok(None),
-        Shape::Until(..) => return Ok(Some((terms.not(term)?, false))),
-        Shape::Weak(a, Term::FALSE) if matches!(terms.shape(a), Shape::And(_)) => {
-            let each = terms.operands(a).into_iter().map(|a| terms.globally(a));
-            let each: Vec<Term> = each.collect::<Result<_>>()?;
-            terms.and(&each)?
-        }
-        Shape::Weak(..) if traits.has_limit => {
-            let [limit, with, without] = terms.split_on_limit(head)?;
-            let with = terms.and(&[limit, with])?;
-            terms.or(&[with, without])?
-        }
-        Shape::Weak(..) if traits.has_weak_under_until => terms.lift_weak(head)?,
-        Shape::Weak(a, b) if terms.traits(a).is_safety() => {
-            let cases = [terms.until(a, b)?, terms.globally(a)?];
-            // Otherwise the `U` would be negated into a `W` with the same trouble.
-            if cases.iter().any(|&a| terms.traits(a).has_weak_under_until) {
-                return Ok(None);
-            }
-            terms.or(&cases)?
-        }
-        Shape::Weak(..) => return Ok(None),
-        _ => {
-            let each = terms.operands(head).into_iter();
-            let each: Vec<Term> = each.map(|a| delayed(terms, a)).collect::<Result<_>>()?;
-            return Ok(Some((terms.rebuild(head, &each)?, true)));
-        }
-    };
-    Ok(Some((delayed(terms, undelayed)?, true)))
 }

@@ -10,6 +10,8 @@ use rustc_hash::FxHashMap;
 
 use super::constant_words::ConstantWords;
 use super::parts::{PartKind, Parts};
+use super::split::{Rewriting, split};
+use super::terms::{Term, Terms};
 use super::unfolding::{Role, Unfolder};
 use crate::error::{Limits, Result};
 use crate::interner::Interner;
@@ -80,10 +82,17 @@ impl<'a> Product<'a> {
     pub fn new(formula: &Formula, alphabet: &Alphabet, limits: &Limits<'a>) -> Result<Self> {
         let mut store = Store::new(alphabet.names().len(), limits);
         let possible = store.import_bdd(alphabet.possible())?;
-        let mut unfolder = Unfolder::new(store, possible)?;
-        let term = unfolder.terms.import(formula, alphabet)?;
-        let mut parts = Parts::default();
-        let residue = parts.split(&mut unfolder, term, true)?;
+        let mut terms = Terms::new(limits)?;
+        let term = terms.import(formula, alphabet)?;
+        Self::of_term(
+            Unfolder::new(store, terms, possible),
+            Rewriting::Cheap,
+            term,
+        )
+    }
+
+    pub fn of_term(mut unfolder: Unfolder<'a>, rewriting: Rewriting, term: Term) -> Result<Self> {
+        let (residue, parts) = split(&mut unfolder, term, rewriting)?;
         let mut tuples = Tuples::default();
         let mut list = None;
         for part in &parts.list {
@@ -133,11 +142,15 @@ impl<'a> Product<'a> {
     /// The letters that, repeated for ever, are accepted from the state.
     pub fn accepts_forever(&mut self, number: u32, words: &mut ConstantWords) -> Result<Ref> {
         let Tuple { residue, list } = self.tuples.all[number];
-        let of_part = |state: u32| {
-            let state = self.parts.states[state];
-            (self.parts.list[state.part as usize].variable, state.residue)
-        };
-        let parts = self.tuples.states(list).map(of_part).collect();
+        let mut parts = FxHashMap::default();
+        for state in self.tuples.states(list) {
+            let variable = self.parts.list[self.parts.states[state].part as usize].variable;
+            parts.insert(
+                variable,
+                self.parts
+                    .accepts_forever(&mut self.unfolder, state, words)?,
+            );
+        }
         words.satisfying(&mut self.unfolder, residue, &parts)
     }
 

@@ -57,12 +57,18 @@ pub(crate) fn merge_equivalent(
 }
 
 /// Merges bisimilar states, and replaces a transient state by another with the same successors.
-/// `forever` gives the letters that a place accepts if they are repeated.
+/// `forever` gives the letters that each state of the product accepts if they are repeated.
 pub(crate) fn reduce(
     store: &Store<'_>,
     automaton: &Unreduced,
-    forever: impl Fn(Place) -> Ref,
+    forever: &[Ref],
+    possible: Ref,
 ) -> Result<ParityAutomaton> {
+    let forever = |place: Place| match place {
+        Place::Sink(true) => possible,
+        Place::Sink(false) => Ref::FALSE,
+        Place::Transient(state) | Place::InTree { state, .. } => forever[state as usize],
+    };
     let places = &automaton.places;
     let diagram = store.export(&automaton.successors, |step| step);
     let edge = |step: u32| {

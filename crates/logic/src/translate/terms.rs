@@ -2,11 +2,12 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::error::{Error, Limits, Result, at_most};
+use crate::error::{Error, Limits, Result};
 use crate::interner::Interner;
 use crate::{Alphabet, Formula};
 
-const MAX_TERMS: usize = 1_000_000;
+/// A term costs about as much as this many decision nodes.
+const NODES_PER_TERM: usize = 30;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Term(u32);
@@ -29,7 +30,7 @@ pub(crate) enum Shape {
     Next(Term),
     Until(Term, Term),
     Weak(Term, Term),
-    /// `G F a`, where `a` has no `Weak` and no limit. With `false`, its negation. Such a *limit*
+    /// `G F a`. With `false`, its negation. Such a *limit*
     /// has the same value at every position of a word.
     Recurs(Term, bool),
 }
@@ -70,13 +71,21 @@ impl Traits {
         !self.has_weak && !self.has_limit
     }
 
+    /// Whether a deterministic Büchi automaton is sure to exist.
+    pub fn is_recurrence(self) -> bool {
+        !self.has_weak_under_until && !self.has_limit
+    }
+
     pub fn is_boolean(self) -> bool {
         self.is_safety() && self.is_cosafety() && !self.has_next
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Terms<'a> {
     limits: Limits<'a>,
+    /// How many terms there were when the limits were set.
+    inherited: usize,
     shapes: Interner<Shape>,
     traits: Vec<Traits>,
     negations: FxHashMap<Term, Term>,
@@ -88,6 +97,7 @@ impl<'a> Terms<'a> {
     pub fn new(limits: &Limits<'a>) -> Result<Self> {
         let mut terms = Self {
             limits: *limits,
+            inherited: 0,
             shapes: Interner::default(),
             traits: Vec::new(),
             negations: FxHashMap::default(),
@@ -97,6 +107,15 @@ impl<'a> Terms<'a> {
         terms.intern(Shape::Constant(false))?;
         terms.intern(Shape::Constant(true))?;
         Ok(terms)
+    }
+
+    /// A copy whose further growth is bounded by `limits`.
+    pub fn with_limits(&self, limits: &Limits<'a>) -> Self {
+        Self {
+            limits: *limits,
+            inherited: self.traits.len(),
+            ..self.clone()
+        }
     }
 
     pub fn shape(&self, term: Term) -> &Shape {
@@ -129,8 +148,9 @@ impl<'a> Terms<'a> {
         let term = Term(self.shapes.number(shape));
         if self.traits.len() < self.shapes.len() {
             self.traits.push(self.find_traits(term));
-            at_most(self.traits.len(), MAX_TERMS, "subformulas")?;
-            if term.0.is_multiple_of(1024) && (self.limits.cancelled)() {
+            let added = self.traits.len() - self.inherited;
+            self.limits.check_nodes(added * NODES_PER_TERM)?;
+            if (self.limits.cancelled)() {
                 return Err(Error::Cancelled);
             }
         }

@@ -44,9 +44,9 @@ pub(crate) struct Unfolder<'a> {
 }
 
 impl<'a> Unfolder<'a> {
-    pub fn new(mut store: Store<'a>, possible: Ref) -> Result<Self> {
-        Ok(Self {
-            terms: Terms::new(&store.limits)?,
+    pub fn new(mut store: Store<'a>, terms: Terms<'a>, possible: Ref) -> Self {
+        Self {
+            terms,
             possible,
             variables: Vec::new(),
             residues: FxHashMap::default(),
@@ -55,7 +55,7 @@ impl<'a> Unfolder<'a> {
             assume_safety: store.new_operation(),
             doubt_cosafety: store.new_operation(),
             store,
-        })
+        }
     }
 
     pub fn variable(&self, number: u32) -> Variable {

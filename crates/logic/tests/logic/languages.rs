@@ -24,7 +24,7 @@ struct Case {
 /// Half of the cases rule some letters out.
 fn cases(count: u64) -> impl Iterator<Item = Case> {
     seeds(count).map(|mut rng| {
-        let size = rng.random_range(3..14);
+        let size = rng.random_range(3..22);
         let formula = formula(&mut rng, size);
         let mut alphabet = Alphabet::new(&ATOMS).unwrap();
         if rng.random() {

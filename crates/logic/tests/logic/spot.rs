@@ -11,7 +11,7 @@ fn spot_finds_the_same_languages() {
     let alphabet = Alphabet::new(&ATOMS).unwrap();
     let cases: Vec<(String, String)> = seeds(1000)
         .map(|mut rng| {
-            let size = rng.random_range(3..18);
+            let size = rng.random_range(3..20);
             let formula = formula(&mut rng, size);
             let automaton = translate(&formula, &alphabet, &Limits::default()).unwrap();
             (formula.to_string(), automaton.to_hoa(&alphabet))

@@ -4,7 +4,8 @@
 //! needs more than two leaves; self-contained BDDs serve neither need. Nothing is freed before
 //! the store is dropped.
 
-use rustc_hash::FxHashSet;
+mod transfer;
+mod walks;
 
 use crate::error::{Error, Limits, Result};
 
@@ -385,52 +386,6 @@ impl<'a> Store<'a> {
                 _ => store.branch(branch.variable, low, high),
             }
         })
-    }
-
-    /// The variables that `diagram` tests, rising.
-    pub fn support(&self, diagram: Ref) -> Vec<u32> {
-        self.gather(diagram, |part| (!part.is_leaf()).then(|| self.top(part)))
-    }
-
-    /// The values of `diagram`, rising.
-    pub fn values(&self, diagram: Ref) -> Vec<u32> {
-        self.gather(diagram, Ref::value)
-    }
-
-    fn gather(&self, diagram: Ref, pick: impl Fn(Ref) -> Option<u32>) -> Vec<u32> {
-        let mut seen = FxHashSet::default();
-        let (mut picked, mut waiting) = (Vec::new(), vec![diagram]);
-        while let Some(part) = waiting.pop() {
-            if seen.insert(part) {
-                picked.extend(pick(part));
-                let branch = self.branches.get(part.index());
-                waiting.extend(branch.iter().flat_map(|branch| [branch.low, branch.high]));
-            }
-        }
-        picked.sort_unstable();
-        picked.dedup();
-        picked
-    }
-
-    /// Calls `visit` with the values under the branches of `diagram` that `seen` does not yet
-    /// mark, and marks those. A value may come more than once.
-    pub fn visit_new_values(
-        &self,
-        diagram: Ref,
-        seen: &mut Vec<bool>,
-        visit: &mut impl FnMut(u32),
-    ) {
-        if diagram.is_leaf() {
-            return diagram.value().into_iter().for_each(visit);
-        }
-        if seen.len() <= diagram.index() {
-            seen.resize(self.len(), false);
-        }
-        if !std::mem::replace(&mut seen[diagram.index()], true) {
-            let branch = self.get(diagram);
-            self.visit_new_values(branch.low, seen, visit);
-            self.visit_new_values(branch.high, seen, visit);
-        }
     }
 }
 
