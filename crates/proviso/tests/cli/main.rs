@@ -1,6 +1,7 @@
 //! The product as a user meets it: the command, its files, and the library's front door.
 
 mod commands;
+mod game;
 mod init;
 mod reference;
 mod report;
