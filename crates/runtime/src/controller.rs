@@ -36,11 +36,7 @@ impl Controller {
 
     /// Reads a controller file.
     pub fn load(path: &Path) -> Result<Self, FileError> {
-        let bytes = std::fs::read(path).map_err(|source| FileError::Unreadable {
-            path: path.to_owned(),
-            source,
-        })?;
-        Self::from_bytes(&bytes)
+        Self::from_bytes(&file::read(path)?)
     }
 
     /// Whether a file that begins with `bytes` is meant to be a controller.
@@ -56,7 +52,11 @@ impl Controller {
             other => return Err(FileError::Newer(format!("the engine {other:?}"))),
         };
         let bundle = file::unpack(contents.mission)?;
-        Self::new(Mission::from_bundle(bundle).map_err(file::damaged)?, body)
+        let mission = Mission::from_bundle(bundle).map_err(|error| match error.is_limit() {
+            true => FileError::TooLarge(error.to_string()),
+            false => file::damaged(format_args!("its mission cannot be read\n{error}")),
+        })?;
+        Self::new(mission, body)
     }
 
     /// The contents of its file. Equal controllers give equal bytes.

@@ -1,8 +1,10 @@
 //! The controller file's envelope. `docs/controller-file.md` gives the layout.
 
-use std::io;
-use std::path::PathBuf;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
 
+use miniz_oxide::inflate::{TINFLStatus, decompress_to_vec_with_limit};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -11,7 +13,12 @@ pub const FORMAT_VERSION: u32 = 1;
 
 const MAGIC: &[u8; 8] = b"PROVISO\0";
 const HEADER_LENGTH: usize = 24;
-const LARGEST_PART: usize = 1 << 31;
+/// The most bytes in a file's payload, and in a part when it is unpacked.
+const LARGEST: usize = 1 << 31;
+/// A part may unpack to this many bytes, and [`EXPANSION`] more for each of its own. So a small
+/// file cannot ask for much memory.
+const ALLOWANCE: usize = 16 << 20;
+const EXPANSION: usize = 128;
 
 /// Why a controller file cannot be used.
 #[derive(Debug, thiserror::Error)]
@@ -39,6 +46,9 @@ pub enum FileError {
         /// The length that it has.
         found: u64,
     },
+    /// It is beyond a limit on size.
+    #[error("the controller is too large: {0}")]
+    TooLarge(String),
     /// Its checksum or structure is wrong.
     #[error("the controller file is damaged: {0}")]
     Damaged(String),
@@ -65,31 +75,66 @@ impl<'a> Contents<'a> {
     }
 
     pub fn open(bytes: &'a [u8]) -> Result<Self, FileError> {
+        let header = Header::read(bytes)?;
+        let (expected, found) = (header.file_length, bytes.len() as u64);
+        if found < expected {
+            return Err(FileError::Truncated { expected, found });
+        } else if found > expected {
+            return Err(damaged("it goes on beyond its stated length"));
+        }
+        let payload = &bytes[HEADER_LENGTH..];
+        if u64::from(crc32fast::hash(payload)) != header.checksum {
+            return Err(damaged("its checksum does not match"));
+        }
+        decode(payload)
+    }
+}
+
+struct Header {
+    file_length: u64,
+    checksum: u64,
+}
+
+impl Header {
+    fn read(bytes: &[u8]) -> Result<Self, FileError> {
         if !has_magic(bytes) {
             return Err(FileError::NotAController);
         }
-        let found = bytes.len() as u64;
-        let Some((header, payload)) = bytes.split_at_checked(HEADER_LENGTH) else {
-            let expected = HEADER_LENGTH as u64;
+        let Some(header) = bytes.get(..HEADER_LENGTH) else {
+            let (expected, found) = (HEADER_LENGTH as u64, bytes.len() as u64);
             return Err(FileError::Truncated { expected, found });
         };
         let number = |from: usize, to: usize| {
             (header[from..to].iter().rev()).fold(0, |sum, &byte| sum << 8 | u64::from(byte))
         };
-        let version = number(8, 12);
+        let (version, length) = (number(8, 12), number(12, 20));
         if version > u64::from(FORMAT_VERSION) {
             return Err(FileError::Newer(format!("the newer format {version}")));
+        } else if version == 0 {
+            return Err(damaged("there is no format 0"));
+        } else if length > LARGEST as u64 {
+            let cause = format!("its header states {length} bytes, and the limit is 2 GiB");
+            return Err(FileError::TooLarge(cause));
         }
-        let expected = number(12, 20).saturating_add(HEADER_LENGTH as u64);
-        if found < expected {
-            return Err(FileError::Truncated { expected, found });
-        }
-        let checksum = u64::from(crc32fast::hash(payload));
-        if version == 0 || found > expected || checksum != number(20, 24) {
-            return Err(damaged("its checksum does not match"));
-        }
-        postcard::from_bytes(payload).map_err(damaged)
+        Ok(Self {
+            file_length: length + HEADER_LENGTH as u64,
+            checksum: number(20, 24),
+        })
     }
+}
+
+/// The file's bytes, but only one more than its header promises: it may be a pipe without end.
+pub(crate) fn read(path: &Path) -> Result<Vec<u8>, FileError> {
+    let unreadable = |source| FileError::Unreadable {
+        path: path.to_owned(),
+        source,
+    };
+    let (mut bytes, file) = (Vec::new(), File::open(path).map_err(unreadable)?);
+    let mut file = file.take(HEADER_LENGTH as u64);
+    file.read_to_end(&mut bytes).map_err(unreadable)?;
+    file.set_limit(Header::read(&bytes)?.file_length + 1 - HEADER_LENGTH as u64);
+    file.read_to_end(&mut bytes).map_err(unreadable)?;
+    Ok(bytes)
 }
 
 /// Whether `bytes` begin as a controller file does, or are the beginning of that.
@@ -98,13 +143,26 @@ pub(crate) fn has_magic(bytes: &[u8]) -> bool {
 }
 
 pub(crate) fn pack(part: &impl Serialize) -> Vec<u8> {
-    miniz_oxide::deflate::compress_to_vec(&encode(part), 1)
+    let plain = encode(part);
+    let mut packed = miniz_oxide::deflate::compress_to_vec(&plain, 1);
+    // Zeros after the stream keep even a blank map within what `unpack` allows.
+    let least = plain.len().saturating_sub(ALLOWANCE).div_ceil(EXPANSION);
+    packed.resize(packed.len().max(least), 0);
+    packed
 }
 
 pub(crate) fn unpack<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, FileError> {
-    let plain =
-        miniz_oxide::inflate::decompress_to_vec_with_limit(bytes, LARGEST_PART).map_err(damaged)?;
-    postcard::from_bytes(&plain).map_err(damaged)
+    let limit = (bytes.len().saturating_mul(EXPANSION)).min(LARGEST - ALLOWANCE) + ALLOWANCE;
+    match decompress_to_vec_with_limit(bytes, limit) {
+        Ok(plain) => decode(&plain),
+        Err(error) if error.status == TINFLStatus::HasMoreOutput => {
+            Err(FileError::TooLarge(format!(
+                "a part of {} bytes unpacks to more than {limit}",
+                bytes.len()
+            )))
+        }
+        Err(_) => Err(damaged("a compressed part cannot be unpacked")),
+    }
 }
 
 pub(crate) fn damaged(cause: impl ToString) -> FileError {
@@ -113,4 +171,26 @@ pub(crate) fn damaged(cause: impl ToString) -> FileError {
 
 fn encode(value: &impl Serialize) -> Vec<u8> {
     postcard::to_stdvec(value).expect("every sequence knows its length")
+}
+
+fn decode<'a, T: Deserialize<'a>>(bytes: &'a [u8]) -> Result<T, FileError> {
+    match postcard::take_from_bytes(bytes) {
+        Ok((value, [])) => Ok(value),
+        _ => Err(damaged("a part does not have the layout of its format")),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_part_that_packs_very_well_is_padded_until_it_unpacks() {
+        let blank = " ".repeat(4 * ALLOWANCE);
+        let packed = pack(&blank);
+        assert!(unpack::<String>(&packed).unwrap() == blank);
+        let unpadded = miniz_oxide::deflate::compress_to_vec(&encode(&blank), 6);
+        let refusal = unpack::<String>(&unpadded).map(|_| ());
+        assert!(matches!(refusal, Err(FileError::TooLarge(_))));
+    }
 }

@@ -42,6 +42,7 @@ pub fn read_mission(path: &Path, answer: &mut Answer) -> Result<Mission, Failure
 pub fn read_controller(path: &Path) -> Result<Controller, Failure> {
     Controller::load(&expand_home(path)).map_err(|error| match error {
         FileError::Unreadable { .. } => Failure::bad_input(error),
+        FileError::TooLarge(_) => Failure::new(Exit::Limit, format!("{}: {error}", path.display())),
         _ => Failure::bad_input(format!("{}: {error}", path.display())),
     })
 }

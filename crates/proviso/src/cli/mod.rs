@@ -11,6 +11,7 @@ mod progress;
 mod schema;
 mod sim;
 mod synth;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -42,6 +43,8 @@ enum Command {
     Synth(synth::Arguments),
     /// Run the closed loop with the declared errors and delay, and judge it
     Sim(sim::Arguments),
+    /// Re-check a controller's certificates and strategy, independently of the solvers
+    Verify(verify::Arguments),
     /// Translate an LTL formula to a parity automaton, or decide whether it is realizable
     Ltl(ltl::Arguments),
     /// Solve a parity game
@@ -59,6 +62,7 @@ impl Command {
             Self::Check(arguments) => check::run(arguments, answer),
             Self::Synth(arguments) => synth::run(arguments, answer),
             Self::Sim(arguments) => sim::run(arguments, answer),
+            Self::Verify(arguments) => verify::run(arguments, answer),
             Self::Ltl(arguments) => ltl::run(arguments, answer),
             Self::Game(arguments) => game::run(arguments, answer),
             Self::Schema(arguments) => schema::run(arguments, answer),

@@ -8,6 +8,9 @@ use super::{
     Transition,
 };
 
+/// The greatest size of a stored number.
+const LARGEST: f64 = 1e30;
+
 fn require(holds: bool, part: &str) -> Result<(), String> {
     holds
         .then_some(())
@@ -20,7 +23,7 @@ impl FunnelController {
             (Law::Robot(law), System::Omni(_)) => law.steering.is_none() && is_sane(law),
             (Law::Robot(law), System::DiffDrive(_)) => law.steering.is_some() && is_sane(law),
             (Law::Affine(law), System::Affine(system)) => {
-                has_sizes(law, system.state.len(), system.input.len())
+                is_shaped(law, system.state.len(), system.input.len())
             }
             _ => false,
         };
@@ -47,8 +50,7 @@ impl FunnelController {
         let funnels_fit = (0..).zip(&self.atlas.funnels).all(|(index, funnel)| {
             let zone = self.atlas.zones.get(funnel.zone as usize);
             zone.is_some_and(|zone| zone.funnels.contains(&index))
-                && funnel.center.iter().all(|value| value.is_finite())
-                && funnel.radius.is_finite()
+                && are_moderate(funnel.center.iter().chain([&funnel.radius]))
                 && funnel.speed_limit > 0.0
         });
         zones_fit && funnels_fit && self.entry_depths.len() == regions
@@ -85,24 +87,49 @@ fn all_below(indices: &[u32], count: usize) -> bool {
     indices.iter().all(|&index| (index as usize) < count)
 }
 
-fn is_sane(law: &RobotLaw) -> bool {
-    let sizes = [law.max_speed, law.latency, law.careful_speed];
-    let steers = law.steering.is_none_or(|it| {
-        let rates = [it.max_rate, it.careful_rate];
-        rates.iter().all(|rate| rate.is_finite() && *rate > 0.0) && it.acceleration > 0.0
-    });
-    steers && law.acceleration > 0.0 && sizes.iter().all(|size| size.is_finite() && *size > 0.0)
+/// Whether the numbers are so far from overflow that a step's products of them stay finite.
+fn are_moderate<'a>(numbers: impl IntoIterator<Item = &'a f64>) -> bool {
+    numbers.into_iter().all(|number| number.abs() <= LARGEST)
 }
 
-fn has_sizes(law: &AffineLaw, states: usize, inputs: usize) -> bool {
+fn is_sane(law: &RobotLaw) -> bool {
+    let mut scales = vec![law.max_speed, law.latency, law.careful_speed];
+    let mut margins = vec![law.final_leg, law.core, law.reserve];
+    margins.extend([law.position_error, law.heading_error, law.velocity_error]);
+    let mut accelerations = vec![law.acceleration];
+    if let Some(steering) = law.steering {
+        scales.extend([steering.max_rate, steering.careful_rate]);
+        margins.push(steering.track);
+        accelerations.push(steering.acceleration);
+    }
+    scales.extend(accelerations.into_iter().filter(|&it| it != f64::INFINITY));
+    let is_scale = |scale: &f64| (1.0 / LARGEST..=LARGEST).contains(scale);
+    scales.iter().all(is_scale) && margins.iter().all(|it| (0.0..=LARGEST).contains(it))
+}
+
+fn is_shaped(law: &AffineLaw, states: usize, inputs: usize) -> bool {
     let is = |matrix: &Matrix, rows: usize, columns: usize| {
-        matrix.len() == rows && matrix.iter().all(|row| row.len() == columns)
+        matrix.len() == rows
+            && matrix
+                .iter()
+                .all(|row| row.len() == columns && are_moderate(row))
     };
-    law.dimension <= MAX_DIMENSION.min(states)
+    let bounds = [
+        law.drift_norm,
+        law.closed_loop_norm,
+        law.disturbance,
+        law.latency,
+        law.core,
+    ];
+    are_moderate(law.origin.iter().chain(&law.origin_input).chain(&bounds))
+        && law.dimension <= MAX_DIMENSION.min(states)
         && law.origin.len() == states
         && law.origin_input.len() == inputs
         && law.input_ranges.len() == inputs
-        && law.input_ranges.iter().all(|(low, high)| low <= high)
+        && law
+            .input_ranges
+            .iter()
+            .all(|(low, high)| low <= high && are_moderate([low, high]))
         && is(&law.whiten, states, states)
         && is(&law.unwhiten, states, states)
         && is(&law.closed_loop, states, states)

@@ -1,8 +1,11 @@
 //! Controllers from the engines must pass, and damaged ones must not.
 
+mod envelope;
 mod funnel_damage;
 mod funnel_missions;
+mod fuzz;
 mod missions;
+mod samples;
 
 use proviso_runtime::Controller;
 use proviso_verify::{Fault, verify};
