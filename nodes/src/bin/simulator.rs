@@ -1,0 +1,5 @@
+//! The `simulator` node.
+
+fn main() -> std::process::ExitCode {
+    proviso_nodes::simulator()
+}

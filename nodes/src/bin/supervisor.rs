@@ -1,0 +1,5 @@
+//! The `supervisor` node.
+
+fn main() -> std::process::ExitCode {
+    proviso_nodes::supervisor()
+}

@@ -1,0 +1,5 @@
+//! The `synthesizer` node.
+
+fn main() -> std::process::ExitCode {
+    proviso_nodes::synthesizer()
+}

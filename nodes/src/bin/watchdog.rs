@@ -1,0 +1,5 @@
+//! The `watchdog` node.
+
+fn main() -> std::process::ExitCode {
+    proviso_nodes::watchdog()
+}

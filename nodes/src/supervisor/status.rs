@@ -1,0 +1,167 @@
+//! What the supervisor tells the world: `~/status`, `/diagnostics`, the log and `outputs/NAME`.
+
+use std::collections::BTreeMap;
+
+use proviso_model::Mission;
+use r2r::QosProfile;
+use r2r::diagnostic_msgs::msg::{DiagnosticArray, DiagnosticStatus, KeyValue};
+use r2r::proviso::msg::Status;
+use r2r::std_msgs::msg::Bool;
+
+use crate::pilot::report::Level;
+use crate::pilot::{Pilot, Tick};
+use crate::ros::{Node, Outbox, Pace, Result, header, latched, stamp};
+
+pub struct StatusBoard {
+    name: String,
+    status: Outbox<Status>,
+    diagnostics: Outbox<DiagnosticArray>,
+    outputs: BTreeMap<String, (Outbox<Bool>, Option<bool>)>,
+    last: Status,
+    status_pace: Pace,
+    diagnostics_pace: Pace,
+    /// The last line logged. A flickering fault must not flood the log.
+    logged: (String, String),
+    log_pace: Pace,
+}
+
+impl StatusBoard {
+    pub fn new(node: &mut Node, mission: &Mission) -> Result<Self> {
+        let mut board = Self {
+            name: node.rcl.fully_qualified_name()?,
+            status: node.publisher("~/status", latched(1))?,
+            diagnostics: node.publisher("/diagnostics", QosProfile::default())?,
+            outputs: BTreeMap::new(),
+            last: Status::default(),
+            status_pace: Pace::new(0.09),
+            diagnostics_pace: Pace::new(1.0),
+            logged: Default::default(),
+            log_pace: Pace::new(0.5),
+        };
+        board.open(node, mission)?;
+        Ok(board)
+    }
+
+    /// Opens those of a mission's outputs that are new.
+    pub fn open(&mut self, node: &mut Node, mission: &Mission) -> Result<()> {
+        for output in &mission.context.outputs {
+            if !self.outputs.contains_key(output) {
+                let publisher = node.publisher(&format!("outputs/{output}"), latched(1))?;
+                self.outputs.insert(output.clone(), (publisher, None));
+            }
+        }
+        Ok(())
+    }
+
+    pub fn keep_only(&mut self, node: &mut Node, mission: &Mission) {
+        for (name, output) in std::mem::take(&mut self.outputs) {
+            if mission.context.outputs.contains(&name) {
+                self.outputs.insert(name, output);
+            } else {
+                output.0.close(node);
+            }
+        }
+    }
+
+    pub fn publish(&mut self, now: f64, tick: &Tick, pilot: &Pilot) {
+        let is_due = self.status_pace.is_due();
+        let names = &pilot.supervisor().mission().context.outputs;
+        for (name, &data) in names.iter().zip(tick.outputs.iter().flatten()) {
+            if let Some((publisher, last)) = self.outputs.get_mut(name)
+                && (last.replace(data) != Some(data) || is_due)
+            {
+                publisher.send(&Bool { data });
+            }
+        }
+
+        let status = describe(now, tick, pilot);
+        let (new, old) = (&status, &self.last);
+        let is_news = (&new.code, &new.mode, &new.refusal) != (&old.code, &old.mode, &old.refusal);
+        if is_due || is_news || (&new.flags, &new.regions) != (&old.flags, &old.regions) {
+            self.status.send(new);
+        }
+        if self.diagnostics_pace.is_due() || new.code != old.code || new.refusal != old.refusal {
+            self.diagnostics.send(&self.diagnose(now, new));
+        }
+        if (&new.code, &new.mode) != (&self.logged.0, &self.logged.1)
+            && (self.log_pace.is_due() || new.needs_resume)
+        {
+            self.logged = (new.code.clone(), new.mode.clone());
+            match tick.report.code.describe().1 {
+                Level::Fault => tracing::warn!("{}: {}", new.code, tick.report.message),
+                _ => tracing::info!("{}: {}", new.code, tick.report.message),
+            }
+        }
+        self.last = status;
+    }
+
+    fn diagnose(&self, now: f64, status: &Status) -> DiagnosticArray {
+        let values = [
+            ("code", status.code.clone()),
+            ("value", status.value.to_string()),
+            ("limit", status.limit.to_string()),
+            ("mode", status.mode.clone()),
+            ("needs_resume", status.needs_resume.to_string()),
+        ];
+        let values = values.map(|(key, value)| KeyValue {
+            key: key.to_owned(),
+            value,
+        });
+        let least = if status.refusal.is_empty() {
+            Level::Ok
+        } else {
+            Level::Holding
+        };
+        DiagnosticArray {
+            header: header(now, ""),
+            status: vec![DiagnosticStatus {
+                level: status.level.max(least as u8),
+                name: self.name.clone(),
+                message: status.message.clone(),
+                hardware_id: "proviso".to_owned(),
+                values: values.to_vec(),
+            }],
+        }
+    }
+}
+
+fn describe(now: f64, tick: &Tick, pilot: &Pilot) -> Status {
+    let (supervisor, report) = (pilot.supervisor(), &tick.report);
+    let (code, level) = report.code.describe();
+    let regions = supervisor
+        .mission()
+        .regions
+        .iter()
+        .zip(supervisor.readings());
+    let regions = regions.filter(|(_, holds)| **holds && tick.outputs.is_some());
+    let message = match pilot.refusal.as_str() {
+        "" => report.message.clone(),
+        refusal => format!("{} (refused: {refusal})", report.message),
+    };
+    Status {
+        stamp: stamp(now),
+        level: level as u8,
+        code: code.to_owned(),
+        // A rule may be written over several lines.
+        message: message.split_whitespace().collect::<Vec<_>>().join(" "),
+        value: report.value,
+        limit: report.limit,
+        needs_resume: pilot.needs_resume(),
+        state: pilot.senses.estimate().to_vec(),
+        nearest_winning: report.nearest_winning.clone(),
+        mode: pilot.heard().mode().unwrap_or_default().to_owned(),
+        flags: pilot
+            .heard()
+            .flags()
+            .filter(|(_, holds)| *holds)
+            .map(|(name, _)| name.clone())
+            .collect(),
+        regions: regions.map(|(region, _)| region.name.clone()).collect(),
+        policy: tick
+            .policy
+            .map_or("", |policy| supervisor.controller().policy_name(policy))
+            .to_owned(),
+        context_changes: pilot.context_changes,
+        refusal: pilot.refusal.clone(),
+    }
+}
