@@ -2,11 +2,8 @@
 
 mod answer;
 mod check;
-<<<<<<< Updated upstream
 mod completions;
-=======
 mod export;
->>>>>>> Stashed changes
 mod files;
 mod game;
 mod init;
@@ -47,13 +44,10 @@ enum Command {
     Synth(synth::Arguments),
     /// Run the closed loop with the declared errors and delay, and judge it
     Sim(sim::Arguments),
-<<<<<<< Updated upstream
     /// Re-check a controller's certificates and strategy, independently of the solvers
     Verify(verify::Arguments),
-=======
     /// Write a mission in the format of another tool
     Export(export::Arguments),
->>>>>>> Stashed changes
     /// Translate an LTL formula to a parity automaton, or decide whether it is realizable
     Ltl(ltl::Arguments),
     /// Solve a parity game
@@ -71,11 +65,8 @@ impl Command {
             Self::Check(arguments) => check::run(arguments, answer),
             Self::Synth(arguments) => synth::run(arguments, answer),
             Self::Sim(arguments) => sim::run(arguments, answer),
-<<<<<<< Updated upstream
             Self::Verify(arguments) => verify::run(arguments, answer),
-=======
             Self::Export(arguments) => export::run(arguments, answer),
->>>>>>> Stashed changes
             Self::Ltl(arguments) => ltl::run(arguments, answer),
             Self::Game(arguments) => game::run(arguments, answer),
             Self::Schema(arguments) => schema::run(arguments, answer),
