@@ -13,35 +13,27 @@ use crate::Fault;
 use crate::graph::Numbering;
 use crate::report::require;
 
-/// What is asked of a watch. Each level includes those before it.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Demand {
+/// Which half of "it reports exactly the breaks" is to be shown.
+#[derive(Clone, Copy, PartialEq)]
+enum Claim {
     NoFalseAlarm,
-    EveryBreak,
-    EveryOwedChange,
+    NoMiss,
 }
 
-/// Shows that `automaton` reports a broken assumption only when no way of going on keeps them all.
-/// If each [shows its breaks](shows_breaks), it must do so at once, and report an owed change
-/// exactly when a repeat of the last letter would be a break.
+/// Shows that `automaton` reports a broken assumption only when no way of going on keeps them all,
+/// and an owed change only when none does after a repeat of the last letter. For the assumptions
+/// that [can be watched](can_be_watched), it must report both at once.
 pub(crate) fn tracks_assumptions(
     automaton: &Automaton,
     alphabet: &Alphabet,
     assumptions: &[Rule],
 ) -> Result<(), Fault> {
-    Translator::run(alphabet, Time::Continuous, |translator| {
-        let tableau = translator.tableau(assumptions, None)?;
-        let subject = "the automaton's watch on the assumptions";
-        let demand = match assumptions.iter().all(|it| shows_breaks(&it.formula)) {
-            true => Demand::EveryOwedChange,
-            false => Demand::NoFalseAlarm,
-        };
-        compare(automaton, &tableau, translator, subject, demand)
-    })
+    let subject = "the automaton's watch on the assumptions";
+    check_watch(automaton, alphabet, Time::Continuous, assumptions, subject)
 }
 
 /// Shows that `monitor` reports `rule` broken only when no way of going on keeps it; and at once,
-/// if the rule [shows its breaks](shows_breaks).
+/// if the rule [can be watched](can_be_watched).
 pub(crate) fn is_monitor_of(
     monitor: &RuleMonitor,
     alphabet: &Alphabet,
@@ -59,14 +51,36 @@ pub(crate) fn is_monitor_of(
         },
     };
     let automaton = Automaton::new(monitor.diagram.0.iter().copied(), monitor.roots[0], step)?;
-    Translator::run(alphabet, Time::Sampled, |translator| {
-        let tableau = translator.tableau(std::slice::from_ref(rule), None)?;
-        let demand = match shows_breaks(&rule.formula) {
-            true => Demand::EveryBreak,
-            false => Demand::NoFalseAlarm,
-        };
-        compare(&automaton, &tableau, translator, &subject, demand)
+    let rules = std::slice::from_ref(rule);
+    check_watch(&automaton, alphabet, Time::Sampled, rules, &subject)
+}
+
+fn check_watch(
+    automaton: &Automaton,
+    alphabet: &Alphabet,
+    time: Time,
+    rules: &[Rule],
+    subject: &str,
+) -> Result<(), Fault> {
+    let watched = rules.iter().filter(|rule| can_be_watched(&rule.formula));
+    let watched: Vec<Rule> = watched.cloned().collect();
+    Translator::run(alphabet, time, |translator| {
+        for (claim, rules) in [(Claim::NoFalseAlarm, rules), (Claim::NoMiss, &watched)] {
+            let tableau = translator.tableau(rules, None)?;
+            compare(automaton, &tableau, translator, subject, claim)?;
+        }
+        Ok(())
     })
+}
+
+/// Whether the form of a rule shows that every break of it is seen in finite time.
+fn can_be_watched(formula: &Formula) -> bool {
+    fn never_waits(formula: &Formula) -> bool {
+        use Formula::*;
+        !matches!(formula, Finally(_) | Until(..) | StrongRelease(..))
+            && formula.operands().all(never_waits)
+    }
+    never_waits(&formula.negation_normal_form()) && shows_breaks(formula)
 }
 
 /// Whether a break can be told from the changes alone: each X stands under one G and Boolean
@@ -94,8 +108,12 @@ fn compare(
     tableau: &Tableau,
     translator: &mut Translator,
     subject: &str,
-    demand: Demand,
+    claim: Claim,
 ) -> Result<(), Fault> {
+    let is_miss = claim == Claim::NoMiss;
+    let is_wrong = |said: bool, real: bool| said != real && real == is_miss;
+    let flaw = if is_miss { "misses" } else { "wrongly reports" };
+    let knows_debts = translator.time == Time::Continuous;
     let (alphabet, sets) = (translator.letters, &mut translator.terms.sets);
     let mut pairs = Numbering::default();
     pairs.number((automaton.initial_root, vec![0]));
@@ -108,17 +126,14 @@ fn compare(
             for (letters, is_owed) in parts.into_iter().zip([false, true]) {
                 for (_, step) in automaton.steps(root, letters, sets) {
                     require!(
-                        step != Step::AssumptionBroken || next.is_empty(),
-                        "{subject} reports a break that has not happened"
+                        step == Step::Rejected
+                            || !is_wrong(step == Step::AssumptionBroken, next.is_empty()),
+                        "{subject} {flaw} a break"
                     );
-                    if let Step::To { root, owed, .. } = step {
+                    if let (Step::To { root, owed, .. }, false) = (step, next.is_empty()) {
                         require!(
-                            !next.is_empty() || demand < Demand::EveryBreak,
-                            "{subject} misses a break"
-                        );
-                        require!(
-                            owed == is_owed || demand < Demand::EveryOwedChange,
-                            "{subject} is wrong about whether the world owes a change"
+                            !knows_debts || !is_wrong(owed, is_owed),
+                            "{subject} {flaw} that the world owes a change"
                         );
                         pairs.number((root, next.clone()));
                     }

@@ -104,14 +104,14 @@ fn inclusion_agrees_with_the_emptiness_of_the_difference() {
 }
 
 #[test]
-fn a_monitor_passes_for_the_rules_that_have_it_and_no_other() {
+fn a_monitor_passes_for_its_own_rule_and_for_no_other_safety_rule() {
     let mut random = ChaCha8Rng::seed_from_u64(2);
     for _ in 0..1000 {
         let [first, second] = [(); 2].map(|()| random_text(&mut random, 3));
         let stored = RuleMonitor::new(&monitor(&first));
         assert_eq!(is_monitor_of(&stored, &alphabet(), &rule(&first)), Ok(()));
-        if !second.contains('X') && monitor(&first).state_count() != monitor(&second).state_count()
-        {
+        let is_safety = !second.contains(['X', 'F', 'U', 'M', '!', '>']);
+        if is_safety && monitor(&first).state_count() != monitor(&second).state_count() {
             let verdict = is_monitor_of(&stored, &alphabet(), &rule(&second));
             assert!(verdict.is_err(), "{first} for {second}");
         }
