@@ -7,3 +7,4 @@ mod reference;
 mod report;
 mod support;
 mod varied;
+mod verify;

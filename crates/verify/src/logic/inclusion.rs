@@ -37,7 +37,7 @@ fn share_no_run(
     sets: &mut Sets,
     rule: &str,
 ) -> Result<(), Fault> {
-    let mut walks: FxHashMap<(u32, Set), Rc<[(u32, Step)]>> = FxHashMap::default();
+    let mut walks: FxHashMap<_, Rc<[_]>> = FxHashMap::default();
     let mut pairs = Numbering::default();
     // An edge's tag numbers the list of the untils that all of its letters put off.
     let mut delays = Numbering::<Vec<u32>>::default();

@@ -84,7 +84,7 @@ pub fn bundle(text: &str) -> Bundle {
         text: text.into(),
         ..Bundle::default()
     };
-    let wall = image(|x, y| 254 * u8::from(!(x == 30 && !(12..26).contains(&y))));
+    let wall = image(|x, y| 254 * u8::from(x != 30 || (12..26).contains(&y)));
     let corner = image(|x, y| 254 * u8::from(!(x > 48 && y < 6)));
     let patch = image(|x, y| if x < 18 && y > 21 { 127 } else { 255 });
     for (name, mode, thresholds, yaw, image) in [
