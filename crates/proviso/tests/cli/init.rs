@@ -121,6 +121,23 @@ fn a_map_without_room_is_refused_with_its_size() {
 }
 
 #[test]
+fn the_robots_are_those_of_the_launch_presets() {
+    let folder = tempfile::tempdir().unwrap();
+    let map = two_rooms(folder.path(), 0.1);
+    for robot in ["burger", "waffle", "turtlebot4"] {
+        let path = folder.path().join(format!("{robot}.yaml"));
+        assert_eq!(init(&map, robot, &path).code, 0);
+        let [written, preset] = [
+            path,
+            in_repository(&format!("config/robots/{robot}/mission.yaml")),
+        ]
+        .map(|path| Mission::load(path).unwrap());
+        assert_eq!(written.system, preset.system);
+        assert_eq!(written.uncertainty, preset.uncertainty);
+    }
+}
+
+#[test]
 fn the_mission_is_realizable_on_real_maps() {
     for map in [
         "tb3_sandbox/tb3_sandbox",

@@ -54,7 +54,7 @@ pub fn mission_text(robot: Robot, map: &str, places: [[f64; 2]; 3]) -> String {
 format: 1
 {system}
 # A starting point: the certificate holds only if your localiser and network keep within these.
-uncertainty: {{position: 0.05, heading: 0.05, velocity: 0.01, latency: 0.15}}
+uncertainty: {{position: 0.03, heading: 0.03, velocity: 0.01, latency: 0.12}}
 world:
   map: {map}
   # keepout: keepout_mask.yaml
