@@ -21,3 +21,6 @@ fn turned([x, y]: [f64; 2], angle: f64) -> [f64; 2] {
     let (sin, cos) = angle.sin_cos();
     [cos * x - sin * y, sin * x + cos * y]
 }
+
+#[cfg(test)]
+mod tests;

@@ -246,6 +246,32 @@ fn damage_to_the_strategy_is_caught() {
 }
 
 #[test]
+fn a_redirected_edge_of_the_automaton_is_caught() {
+    // Each test of `called` takes its false branch, so that a call is never heard.
+    let deaf = damaged(&DRONE, |body| {
+        for node in &mut body.strategy.diagram.0 {
+            if let Node::Branch {
+                variable: 2,
+                low,
+                high,
+            } = node
+            {
+                *high = *low;
+            }
+        }
+    });
+    assert_fails(&deaf, "automaton", "`G(called -> F mast)`");
+    let forgetful = damaged(&DRONE, |body| {
+        let root = body.strategy.initial_root;
+        body.strategy
+            .situations
+            .iter_mut()
+            .for_each(|it| it.root = root);
+    });
+    assert!(proviso_verify::verify(&forgetful).failed());
+}
+
+#[test]
 fn damage_to_the_outputs_and_the_watch_on_assumptions_is_caught() {
     fn replace(body: &mut FunnelController, old: Transition, new: Option<Transition>) {
         let transitions = &mut body.strategy.transitions;
