@@ -163,8 +163,35 @@ pub struct GridSettings {
 }
 
 /// The polytope engine's settings.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct PolytopeSettings {}
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct PolytopeSettings {
+    /// The seconds that one step takes.
+    pub period: f64,
+    /// The share of the state's range that may stay undecided.
+    pub tolerance: f64,
+    /// The seconds after which the refinement stops.
+    pub time_limit: Option<f64>,
+    /// The number of cells at which the refinement stops. Without a time limit it bounds the work too.
+    pub max_cells: usize,
+    /// `reading: co_safe`: guarantees that a finite run can meet ask for nothing afterwards.
+    pub co_safe: bool,
+    /// `controller: round_robin`: take all safe actions in turn instead of following the layers.
+    pub round_robin: bool,
+}
+
+impl Default for PolytopeSettings {
+    fn default() -> Self {
+        Self {
+            period: 1.0,
+            tolerance: 1e-3,
+            time_limit: None,
+            max_cells: 30_000,
+            co_safe: true,
+            round_robin: false,
+        }
+    }
+}
 
 /// What a name in a rule refers to, with its index in the mission's list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -30,6 +30,7 @@ use proviso_model::Engine;
 pub fn synthesize(mission: &Mission, progress: &dyn Progress) -> Result<Outcome, Interrupted> {
     match &mission.engine {
         Engine::Funnel => proviso_funnel::synthesize(mission, progress),
+        Engine::Polytope(_) => proviso_polytope::synthesize(mission, progress),
         other => Err(Interrupted::Unsupported(format!(
             "this release has no {} engine",
             other.name()

@@ -7,6 +7,7 @@ use proviso_model::{Context, Mission, write_atomically};
 
 use crate::file::{self, Contents, FileError};
 use crate::funnel::FunnelController;
+use crate::polytope::{self, PolytopeController};
 
 /// A synthesised controller. It is self-contained: the mission and its maps are part of it.
 #[derive(Clone, Debug)]
@@ -21,6 +22,8 @@ pub struct Controller {
 pub enum Body {
     /// From the funnel engine.
     Funnel(FunnelController),
+    /// From the polytope engine.
+    Polytope(PolytopeController),
 }
 
 impl Controller {
@@ -29,6 +32,7 @@ impl Controller {
     pub fn new(mission: Mission, body: Body) -> Result<Self, FileError> {
         match &body {
             Body::Funnel(body) => body.validate(&mission),
+            Body::Polytope(body) => body.validate(&mission),
         }
         .map_err(FileError::Damaged)?;
         Ok(Self { mission, body })
@@ -49,6 +53,7 @@ impl Controller {
         let contents = Contents::open(bytes)?;
         let body = match contents.engine {
             "funnel" => Body::Funnel(file::unpack(contents.body)?),
+            "polytope" => Body::Polytope(file::unpack(contents.body)?),
             other => return Err(FileError::Newer(format!("the engine {other:?}"))),
         };
         let bundle = file::unpack(contents.mission)?;
@@ -63,6 +68,7 @@ impl Controller {
     pub fn to_bytes(&self) -> Vec<u8> {
         let (engine, body) = match &self.body {
             Body::Funnel(body) => ("funnel", file::pack(body)),
+            Body::Polytope(body) => ("polytope", file::pack(body)),
         };
         let contents = Contents {
             engine,
@@ -91,6 +97,7 @@ impl Controller {
     pub fn policy_name(&self, policy: usize) -> &str {
         match &self.body {
             Body::Funnel(body) => body.policies.get(policy).map_or("", |policy| &policy.name),
+            Body::Polytope(_) => polytope::POLICIES.get(policy).unwrap_or(&""),
         }
     }
 
@@ -99,6 +106,7 @@ impl Controller {
     pub fn longest_period(&self) -> f64 {
         match &self.body {
             Body::Funnel(_) => self.mission.uncertainty.latency,
+            Body::Polytope(_) => polytope::period(&self.mission),
         }
     }
 
@@ -107,6 +115,7 @@ impl Controller {
         self.accepts(state, context)
             && match &self.body {
                 Body::Funnel(body) => body.wins(&self.mission, state, context),
+                Body::Polytope(body) => body.wins(&self.mission, state, context),
             }
     }
 
@@ -117,6 +126,7 @@ impl Controller {
         }
         match &self.body {
             Body::Funnel(body) => body.nearest_winning(&self.mission, state, context),
+            Body::Polytope(body) => body.nearest_winning(&self.mission, state, context),
         }
     }
 

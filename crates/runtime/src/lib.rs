@@ -9,6 +9,7 @@ mod file;
 pub mod funnel;
 mod monitor;
 mod outcome;
+pub mod polytope;
 pub mod sampled;
 mod supervisor;
 

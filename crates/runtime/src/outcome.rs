@@ -1,6 +1,9 @@
 //! What every engine returns, and how it is watched while it works.
 
+use std::sync::Arc;
+
 use crate::Controller;
+use crate::polytope::Exploration;
 
 /// The answer to "is there a controller?".
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,6 +44,8 @@ pub struct Outcome {
     pub explanation: Option<Explanation>,
     /// Sizes of what was built, by name. A dot nests a JSON key, as in `volume.winning`.
     pub figures: Vec<(&'static str, f64)>,
+    /// The polytope engine's partition and its history, for the report.
+    pub exploration: Option<Arc<Exploration>>,
 }
 
 impl Outcome {
@@ -52,6 +57,7 @@ impl Outcome {
             warnings: Vec::new(),
             explanation: None,
             figures: Vec::new(),
+            exploration: None,
         }
     }
 
@@ -63,6 +69,7 @@ impl Outcome {
             warnings: Vec::new(),
             explanation: Some(explanation),
             figures: Vec::new(),
+            exploration: None,
         }
     }
 }

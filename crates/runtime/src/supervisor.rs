@@ -5,6 +5,7 @@ use std::sync::Arc;
 use proviso_model::{Context, Mission};
 
 use crate::funnel::FunnelRun;
+use crate::polytope::PolytopeRun;
 use crate::{Controller, Decision};
 
 /// What a step is given. The state and context are valid for the mission.
@@ -47,6 +48,7 @@ impl Supervisor {
     pub fn new(controller: Arc<Controller>) -> Self {
         let run: Box<dyn Run> = match controller.body() {
             crate::Body::Funnel(body) => Box::new(FunnelRun::new(controller.mission(), body)),
+            crate::Body::Polytope(_) => Box::new(PolytopeRun::new(&controller)),
         };
         Self { controller, run }
     }

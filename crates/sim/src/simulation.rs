@@ -309,7 +309,7 @@ pub fn control_period(mission: &Mission) -> f64 {
                 / 1e9
         }
         Engine::Grid(grid) => grid.period.unwrap_or(1.0),
-        _ => 1.0,
+        Engine::Polytope(settings) => settings.period,
     }
 }
 

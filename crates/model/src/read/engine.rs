@@ -7,6 +7,9 @@ use crate::{Engine, GridSettings, PolytopeSettings, System};
 const ALIGNMENTS: &[&str] = &["lower", "center"];
 const BETWEEN_SAMPLES: &[&str] = &["checked", "unchecked"];
 const MOST_LAYERS: usize = 16;
+const READINGS: &[&str] = &["co_safe", "infinite"];
+const CONTROLLERS: &[&str] = &["layers", "round_robin"];
+const MOST_CELLS: usize = 2_000_000;
 
 const FUNNEL: &[Key] = &[Key::optional(
     "kind",
@@ -41,11 +44,43 @@ const GRID: &[Key] = &[
         "Whether the motion between samples must be safe too; checked by default.",
     ),
 ];
-const POLYTOPE: &[Key] = &[Key::optional(
-    "kind",
-    Kind::Choice(&["polytope"]),
-    "Polytopic refinement, for linear.",
-)];
+const POLYTOPE: &[Key] = &[
+    Key::optional(
+        "kind",
+        Kind::Choice(&["polytope"]),
+        "Polytopic refinement, for linear.",
+    ),
+    Key::optional(
+        "period",
+        Kind::Positive,
+        "The time that one step takes, in s; 1 by default.",
+    ),
+    Key::optional(
+        "tolerance",
+        Kind::NonNegative,
+        "The share of the state's range that may stay undecided; 0.001 by default.",
+    ),
+    Key::optional(
+        "time_limit",
+        Kind::Positive,
+        "Stop refining after this many seconds, with the answer so far.",
+    ),
+    Key::optional(
+        "max_cells",
+        Kind::Count,
+        "Stop refining at this many cells; 30000 by default.",
+    ),
+    Key::optional(
+        "reading",
+        Kind::Choice(READINGS),
+        "Whether the state must stay in its range after guarantees such as `F goal` are met (infinite), or not (co_safe, the default).",
+    ),
+    Key::optional(
+        "controller",
+        Kind::Choice(CONTROLLERS),
+        "Follow the layers (default), or take the safe actions in turn.",
+    ),
+];
 
 pub(super) const KIND: Kind = Kind::Either(&[
     Kind::Table(FUNNEL),
@@ -134,6 +169,22 @@ fn grid(node: &Node, system: &System) -> Result<GridSettings> {
 }
 
 fn polytope(node: &Node) -> Result<PolytopeSettings> {
-    node.table("the `polytope` engine", POLYTOPE)?;
-    Ok(PolytopeSettings {})
+    let table = node.table("the `polytope` engine", POLYTOPE)?;
+    let share = |node: &Node| match node.non_negative()? {
+        share if share <= 1.0 => Ok(share),
+        _ => Err(node.expected("a share from 0 to 1")),
+    };
+    let default = PolytopeSettings::default();
+    Ok(PolytopeSettings {
+        period: table
+            .read("period", Node::positive)?
+            .unwrap_or(default.period),
+        tolerance: table.read("tolerance", share)?.unwrap_or(default.tolerance),
+        time_limit: table.read("time_limit", Node::positive)?,
+        max_cells: table
+            .read("max_cells", |cells| cells.count(MOST_CELLS))?
+            .unwrap_or(default.max_cells),
+        co_safe: table.read("reading", |it| it.choice(READINGS))? != Some("infinite"),
+        round_robin: table.read("controller", |it| it.choice(CONTROLLERS))? == Some("round_robin"),
+    })
 }
