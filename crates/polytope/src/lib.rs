@@ -57,11 +57,14 @@ pub fn synthesize(mission: &Mission, progress: &dyn Progress) -> Result<Outcome,
     let budget = Budget::new(settings, progress);
     let all: Vec<usize> = (0..mission.guarantee.len()).collect();
     let total: f64 = system.states.iter().map(|range| range.width()).product();
+    // The digits beyond the tenth are rounding errors.
+    let scale = 10f64.powi((10 - total.log10().ceil() as i32).clamp(-300, 300));
+    let volume = |share: f64| (share.min(1.0) * total * scale).round() / scale;
     let volumes = |winning: f64, possible: f64| {
         [
-            ("volume.winning", winning.min(1.0) * total),
-            ("volume.possible", possible.min(1.0) * total),
-            ("volume.total", total),
+            ("volume.winning", volume(winning)),
+            ("volume.possible", volume(possible)),
+            ("volume.total", volume(1.0)),
         ]
     };
     let Some(mut search) = Search::new(mission, settings, &system, &all, budget)? else {

@@ -59,7 +59,8 @@ fn finished(automaton: &Automaton, co_safe: bool) -> Vec<bool> {
     let mut accepts_all = vec![co_safe; states];
     let rows = automaton.steps.chunks_exact(automaton.steps.len() / states);
     while let Some((state, _)) = rows.clone().enumerate().find(|(state, steps)| {
-        let accepts = |step: Step| step.priority % 2 == 0 && accepts_all[step.target as usize];
+        let accepts =
+            |step: Step| step.priority.is_multiple_of(2) && accepts_all[step.target as usize];
         accepts_all[*state] && !steps.iter().all(|step| step.is_some_and(accepts))
     }) {
         accepts_all[state] = false;

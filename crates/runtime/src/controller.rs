@@ -19,6 +19,7 @@ pub struct Controller {
 /// The engine's part of a controller.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[allow(clippy::large_enum_variant)]
 pub enum Body {
     /// From the funnel engine.
     Funnel(FunnelController),

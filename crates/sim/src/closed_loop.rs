@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use proviso_model::{Context, Mission, Start};
-use proviso_runtime::{Controller, Decision, Progress, Supervisor};
+use proviso_model::{Context, Engine, Mission, Start};
+use proviso_runtime::{Controller, Decision, Progress, Status, Supervisor};
 
 use crate::judge::Judge;
 use crate::simulation::{control_period, extent};
@@ -141,7 +141,10 @@ pub(crate) fn close_loop(
             funnel: pilot.funnel(),
         });
         note_reading(&mut judge, &simulation, context, pilot.logic());
-        if count == periods as u64 || input.iter().any(|value| !value.is_finite()) {
+        // By the co-safe reading the mission is over, and no plan keeps the state in its range.
+        let is_over = matches!(mission.engine, Engine::Polytope(_))
+            && (status, policy) == (Status::Resting, Some(0));
+        if is_over || count == periods as u64 || input.iter().any(|value| !value.is_finite()) {
             break;
         }
         simulation.advance_watching(&input, outputs, period, |time, plant| {

@@ -8,7 +8,9 @@ mod funnel;
 mod geometry;
 mod graph;
 mod logic;
+mod polytope;
 mod report;
+mod sampled;
 
 use proviso_runtime::{Body, Controller};
 
@@ -20,6 +22,7 @@ pub fn verify(controller: &Controller) -> Report {
     let mut report = Report::default();
     match controller.body() {
         Body::Funnel(body) => funnel::check(mission, body, &mut report),
+        Body::Polytope(body) => polytope::check(controller, body, &mut report),
         _ => {
             let message = "this release has no checks for the controller's engine";
             report.add("engine", Err(Fault::Undecided(message.into())));

@@ -1,10 +1,13 @@
 //! A progress bar on standard error, for work that turns out to be long.
 
-use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use proviso::Progress;
+use signal_hook::consts::SIGINT;
+use signal_hook::flag;
 
 const SHOW_AFTER: Duration = Duration::from_millis(150);
 const LENGTH: u64 = 1000;
@@ -13,6 +16,8 @@ const LENGTH: u64 = 1000;
 pub struct Bar {
     began: Instant,
     shown: OnceLock<ProgressBar>,
+    /// Whether Ctrl-C has been caught. From then on it ends the process as usual.
+    interrupted: Arc<AtomicBool>,
 }
 
 impl Bar {
@@ -20,7 +25,15 @@ impl Bar {
         Self {
             began: Instant::now(),
             shown: OnceLock::new(),
+            interrupted: Arc::default(),
         }
+    }
+
+    /// Makes the first Ctrl-C cancel the work, for an engine that then has a partial answer.
+    pub fn catch_interrupt(&self) {
+        // If this fails, Ctrl-C just keeps its usual meaning.
+        let _ = flag::register_conditional_default(SIGINT, self.interrupted.clone())
+            .and_then(|_| flag::register(SIGINT, self.interrupted.clone()));
     }
 }
 
@@ -44,12 +57,13 @@ impl Progress for Bar {
     }
 
     fn cancelled(&self) -> bool {
-        false
+        self.interrupted.load(Ordering::Relaxed)
     }
 }
 
 impl Drop for Bar {
     fn drop(&mut self) {
+        self.interrupted.store(true, Ordering::Relaxed);
         self.shown.get().map(ProgressBar::finish_and_clear);
     }
 }

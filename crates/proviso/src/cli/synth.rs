@@ -53,7 +53,12 @@ pub fn write_report(
 
 /// Synthesises with a progress bar, and puts the outcome into the answer.
 pub fn synthesize(mission: &Mission, answer: &mut Answer) -> Result<Outcome, Failure> {
-    let result = proviso::synthesize(mission, &Bar::new());
+    let bar = Bar::new();
+    if matches!(mission.engine, proviso_model::Engine::Polytope(_)) {
+        bar.catch_interrupt();
+    }
+    let result = proviso::synthesize(mission, &bar);
+    drop(bar);
     let outcome = result.map_err(|interrupted| match interrupted {
         Interrupted::Unsupported(_) => Failure::bad_input(interrupted),
         _ => {

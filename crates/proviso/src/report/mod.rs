@@ -4,6 +4,7 @@
 //! `textContent` alone, so a name from a mission can never become markup.
 
 mod areas;
+mod explorer;
 mod replay;
 
 use base64::Engine;
@@ -43,9 +44,17 @@ impl<'a> Report<'a> {
     pub fn to_html(&self) -> String {
         // In JSON, `<` occurs only inside strings, where this escape means the same.
         let data = self.data().to_string().replace('<', "\\u003c");
-        let scripts = [include_str!("view.js"), include_str!("page.js")].concat();
-        let page = include_str!("page.html").replacen("/*STYLE*/", include_str!("page.css"), 1);
-        page.replacen("/*SCRIPT*/", &scripts, 1)
+        let scripts = [
+            include_str!("view.js"),
+            include_str!("page.js"),
+            include_str!("slice.js"),
+            include_str!("explorer.js"),
+        ]
+        .concat();
+        let styles = [include_str!("page.css"), include_str!("explorer.css")].concat();
+        let page = include_str!("page.html").replacen("/*STYLE*/", &styles, 1);
+        page.replacen("<!--EXPLORER-->", include_str!("explorer.html"), 1)
+            .replacen("/*SCRIPT*/", &scripts, 1)
             .replacen("/*DATA*/", &data, 1)
     }
 
@@ -101,6 +110,7 @@ impl<'a> Report<'a> {
             "world": world(&plane),
             "areas": controller.map(|controller| areas::describe(controller, &plane, run)),
             "run": run.map(|run| replay::describe(run, controller, &plane)),
+            "explorer": outcome.and_then(|outcome| explorer::describe(mission, outcome.exploration.as_ref()?)),
             "refusal": explanation.map(|explanation| json!({
                 "cause": if explanation.cause == Cause::Logic { "logic" } else { "geometry" },
                 "proved": explanation.proved,

@@ -3,6 +3,7 @@
 mod commands;
 mod game;
 mod init;
+mod polytope;
 mod reference;
 mod report;
 mod support;

@@ -24,7 +24,7 @@ const centerOf = (element) => view.point(['cx', 'cy'].map((name) => Number(eleme
 
 /// Opens a report and returns what the body of a JavaScript function makes of it.
 /// Without Chromium, says that the test is skipped.
-fn probe(report: &Path, body: &str) -> Option<Value> {
+pub fn probe(report: &Path, body: &str) -> Option<Value> {
     let is_installed = |name: &&str| Command::new(name).arg("--version").output().is_ok();
     let Some(browser) = ["chromium", "chromium-browser", "google-chrome"]
         .into_iter()

@@ -5,6 +5,7 @@ mod funnel_damage;
 mod funnel_missions;
 mod fuzz;
 mod missions;
+mod polytope;
 mod samples;
 
 use proviso_runtime::Controller;

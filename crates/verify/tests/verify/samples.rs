@@ -21,6 +21,7 @@ pub fn synthesize(path: &Path) -> Controller {
     let mission = Mission::load(path).unwrap();
     let outcome = match mission.engine {
         Engine::Funnel => proviso_funnel::synthesize(&mission, &Silent),
+        Engine::Polytope(_) => proviso_polytope::synthesize(&mission, &Silent),
         _ => panic!("{} needs another engine", path.display()),
     };
     outcome.unwrap().controller.expect("samples are realizable")
