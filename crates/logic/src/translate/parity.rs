@@ -177,6 +177,14 @@ impl Builder<'_, '_> {
         }
     }
 
+    /// Whether `state` has several places under `node`. Entering a tree costs a pass over the
+    /// edges, which is wasted if it has not.
+    fn offers_choice(&self, node: u32, state: u32) -> bool {
+        let mut children = children_holding(&self.nodes, &self.cycles, node, state);
+        let first = children.next();
+        children.next().is_some() || first.is_some_and(|only| self.offers_choice(only, state))
+    }
+
     /// All edges of `state`, as if each entered its target's component from outside.
     fn between_components(&mut self, state: u32) -> Result<Ref> {
         let successors = self.cycles.states[state as usize].successors;
@@ -185,7 +193,8 @@ impl Builder<'_, '_> {
         for target in self.store.values(successors) {
             places.insert(target, self.first_place(target));
             let component = self.component_of[target as usize];
-            roots.extend(self.roots[component as usize].filter(|_| component != own));
+            let root = self.roots[component as usize].filter(|_| component != own);
+            roots.extend(root.filter(|&root| self.offers_choice(root, target)));
         }
         let mut result = self.store.map_values(self.leave, successors, |target| {
             Some(self.moves.number((places[&target], IN_PASSING)))
@@ -277,12 +286,22 @@ impl Builder<'_, '_> {
     }
 }
 
+fn children_holding(
+    nodes: &[TreeNode],
+    cycles: &Cycles<'_>,
+    node: u32,
+    state: u32,
+) -> impl Iterator<Item = u32> {
+    let children = nodes[node as usize].children.iter().copied();
+    children.filter(move |&child| {
+        cycles.all[nodes[child as usize].cycle]
+            .position(state)
+            .is_some()
+    })
+}
+
 fn first_place_under(nodes: &[TreeNode], cycles: &Cycles<'_>, mut node: u32, state: u32) -> Place {
-    let holds = |&&child: &&u32| {
-        let cycle = &cycles.all[nodes[child as usize].cycle];
-        cycle.position(state).is_some()
-    };
-    while let Some(&child) = nodes[node as usize].children.iter().find(holds) {
+    while let Some(child) = children_holding(nodes, cycles, node, state).next() {
         node = child;
     }
     Place::InTree { state, node }

@@ -4,6 +4,7 @@ mod commands;
 mod game;
 mod init;
 mod polytope;
+mod ltl;
 mod reference;
 mod report;
 mod support;
