@@ -15,6 +15,9 @@ use crate::error::Result;
 use crate::interner::Interner;
 use crate::store::{Operation, Ref, Treat};
 
+/// This many questions about inclusion take as long as making one decision node.
+const QUESTIONS_PER_NODE: usize = 10;
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Claim {
     HoldsNext(Term),
@@ -46,6 +49,8 @@ pub(crate) struct Tableau {
     expansions: FxHashMap<Term, Ref>,
     moves: FxHashMap<Ref, Rc<[Move]>>,
     inclusions: FxHashMap<(u32, u32), bool>,
+    /// How often inclusion was asked about. That is most of the work of determinising.
+    questions: usize,
     allow_putting_off: Operation,
 }
 
@@ -59,6 +64,7 @@ impl Tableau {
             expansions: FxHashMap::default(),
             moves: FxHashMap::default(),
             inclusions: FxHashMap::default(),
+            questions: 0,
             allow_putting_off: unfolder.store.new_operation(),
         };
         tableau.state(unfolder, vec![term])?;
@@ -138,6 +144,11 @@ impl Tableau {
         larger: u32,
         smaller: u32,
     ) -> Result<bool> {
+        self.questions += 1;
+        unfolder
+            .store
+            .limits
+            .check_nodes(self.questions / QUESTIONS_PER_NODE)?;
         if let Some(&known) = self.inclusions.get(&(larger, smaller)) {
             return Ok(known);
         }
