@@ -42,7 +42,8 @@ fn timed(command: &[String], problem: &Problem, file: &Path) -> Outcome<Option<f
             Ok(Some(reported.unwrap_or(whole)))
         }
         Some("undecided") => Ok(None),
-        None if whole > f64::from(LIMIT_SECONDS - 1) => Ok(None),
+        // The shell reports a signal, such as that of the time limit, above 128.
+        None if output.status.code() > Some(128) => Ok(None),
         _ => Err(format!(
             "{} answers {} wrongly: {answer}{log}",
             command[0], problem.name

@@ -3,8 +3,8 @@
 mod commands;
 mod game;
 mod init;
-mod polytope;
 mod ltl;
+mod polytope;
 mod reference;
 mod report;
 mod support;
