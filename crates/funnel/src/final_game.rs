@@ -5,22 +5,35 @@
 //! its persistent live group.
 
 use proviso_games::{AugmentedTemplate, GroupEdge, PersistentLiveGroup, Player, solve_augmented};
-use proviso_runtime::funnel::{HOLD, Move, OutputChoice, Plan};
+use proviso_runtime::funnel::{HOLD, Move, OutputChoice, Plan, Situation, Strategy};
 use proviso_runtime::{Interrupted, Progress};
 
 use crate::explorer::Explored;
+use crate::labels::Labels;
 use crate::letters::{Conduct, Letters, Next};
 use crate::machine::Machine;
-use crate::network::Network;
 use crate::objectives::Objectives;
 use crate::policies::Repertoire;
 
-/// Which policies the controller may use in a state.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Offer {
+/// Which policies the controller may use in a position.
+#[derive(Clone, Copy, Debug)]
+pub enum Offer<'a> {
+    /// The one that an earlier strategy uses, given that strategy's situation for each of ours.
+    Inherited {
+        strategy: &'a Strategy,
+        situations: &'a [Option<u32>],
+    },
     /// Those that lead to what that state's objectives ask for.
     Own,
     All,
+}
+
+/// Where the system may stay for ever, unless it is owed a change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rest {
+    /// Only where the readings are surely true, since the world may be waiting for the real system.
+    WhereCertain,
+    Anywhere,
 }
 
 /// A zone with a reading.
@@ -61,11 +74,12 @@ pub enum Vertex {
 #[derive(Clone, Copy)]
 pub struct Arena<'a> {
     pub machine: &'a Machine,
-    pub network: &'a Network,
+    pub labels: &'a Labels,
     pub repertoire: &'a Repertoire,
     pub objectives: &'a Objectives,
     pub conduct: Conduct,
-    pub offer: Offer,
+    pub offer: Offer<'a>,
+    pub rest: Rest,
 }
 
 pub struct FinalGame {
@@ -96,8 +110,8 @@ impl Arena<'_> {
     }
 
     /// The label of each reading of a zone.
-    pub fn labels(&self, zone: u32) -> &[u32] {
-        &self.network.areas[self.repertoire.areas[zone as usize] as usize].labels
+    fn labels(&self, zone: u32) -> &[u32] {
+        &self.repertoire.labels[zone as usize]
     }
 
     fn expand(
@@ -115,25 +129,16 @@ impl Arena<'_> {
         };
         match vertex {
             Vertex::Position { situation, place } => {
-                // Where the template leaves the choice free, the first of these is taken.
-                let usable = usable[place.zone as usize].iter();
-                let settles = |&&(policy, plan): &&(u32, &Plan)| {
-                    plan.is_target && self.is_own(situation, policy)
-                };
-                let moves_on = |entry: &&(u32, &Plan)| {
-                    !entry.1.is_target
-                        && (self.offer == Offer::All || self.is_own(situation, entry.0))
-                };
-                let policies = (usable.clone().filter(settles).map(|entry| entry.0))
-                    .chain([HOLD])
-                    .chain(usable.filter(moves_on).map(|entry| entry.0));
-                successors.extend(policies.map(|policy| Vertex::Following {
+                let policies = self.offered(situation, place, &usable[place.zone as usize]);
+                successors.extend(policies.into_iter().map(|policy| Vertex::Following {
                     situation,
                     place,
                     policy,
                 }));
-                let is_calm = self.machine.situations[situation as usize].calm;
-                (Player::Even, u32::from(!is_calm))
+                let Situation { calm, owed, .. } = self.machine.situations[situation as usize];
+                let is_certain = self.labels(place.zone).len() == 1;
+                let may_rest = calm && (owed || is_certain || self.rest == Rest::Anywhere);
+                (Player::Even, u32::from(!may_rest))
             }
             Vertex::Following {
                 situation,
@@ -158,7 +163,7 @@ impl Arena<'_> {
             }
             Vertex::Change { root, zone } => {
                 for (reading, &label) in (0..).zip(self.labels(zone)) {
-                    let next = letters.enter(root, &self.network.labels.all()[label as usize]);
+                    let next = letters.enter(root, &self.labels.all()[label as usize]);
                     successors.push(continuing(next, Place { zone, reading }));
                 }
                 (Player::Odd, 0)
@@ -182,19 +187,72 @@ impl Arena<'_> {
         }
     }
 
-    fn is_own(&self, situation: u32, policy: u32) -> bool {
-        let root = self.machine.situations[situation as usize].root;
-        let serves = &self.repertoire.serves[policy as usize];
-        (self.objectives.wanted.get(&root))
-            .is_some_and(|wanted| wanted.iter().any(|it| serves.contains(it)))
+    /// The policies on offer. Where the template leaves the choice free, the first is taken.
+    fn offered(&self, situation: u32, place: Place, usable: &[(u32, &Plan)]) -> Vec<u32> {
+        if let Offer::Inherited {
+            strategy,
+            situations,
+        } = self.offer
+        {
+            let chosen = situations[situation as usize]
+                .and_then(|it| strategy.policy(it, self.number(place)));
+            let is_usable =
+                |&policy: &u32| policy == HOLD || usable.iter().any(|it| it.0 == policy);
+            return chosen.into_iter().filter(is_usable).collect();
+        }
+        let ranked = usable.iter().filter_map(|&(policy, plan)| {
+            let tier = self.tier(situation, place, policy);
+            let rank = match (plan.is_target, tier) {
+                (true, 0) => 0,
+                (false, 1) => 1,
+                (false, 0) => 3,
+                (false, _) if matches!(self.offer, Offer::All) => 4,
+                _ => return None,
+            };
+            Some((rank, policy))
+        });
+        let mut ranked: Vec<(u8, u32)> = ranked.chain([(2, HOLD)]).collect();
+        ranked.sort_unstable();
+        ranked.into_iter().map(|(_, policy)| policy).collect()
     }
 
-    /// For each policy, a group over the states that want its target, and one of a later tier over
-    /// all states. A robot stands still while it is owed a change, so no group counts on progress
+    /// How well a policy suits a position: 0 if it leads to what the state's objectives ask for,
+    /// 1 if it makes a calm reading certain, 2 if it serves another state, and 3 otherwise.
+    fn tier(&self, situation: u32, place: Place, policy: u32) -> u8 {
+        let Situation { root, calm, .. } = self.machine.situations[situation as usize];
+        let serves = &self.repertoire.serves[policy as usize];
+        let wanted = self.objectives.wanted.get(&root).into_iter().flatten();
+        let label = self.labels(place.zone)[usize::from(place.reading)];
+        let keeps_label = |plan: &Plan| match self.labels(plan.zone) {
+            shown if plan.is_target => shown == [label],
+            shown => shown.contains(&label),
+        };
+        if matches!(self.offer, Offer::Inherited { .. })
+            || wanted.clone().any(|it| serves.contains(it))
+        {
+            0
+        } else if calm
+            && self.repertoire.policies[policy as usize]
+                .plans
+                .iter()
+                .all(keeps_label)
+        {
+            1
+        } else {
+            2 + u8::from(serves.is_empty())
+        }
+    }
+
+    fn number(&self, place: Place) -> u32 {
+        self.repertoire.atlas.zones[place.zone as usize].first_place + u32::from(place.reading)
+    }
+
+    /// For each policy and tier, a group over the positions that it suits at least that well. A
+    /// robot stands still while it is owed a change, so no group counts on progress
     /// where it could be owed one for ever.
     fn live_groups(&self, explored: &Explored<Vertex>) -> Vec<PersistentLiveGroup> {
         let repertoire = self.repertoire;
-        let restless = self.machine.owing_for_ever();
+        let restless = self.owing_for_ever(explored);
         let mut between = vec![Vec::new(); repertoire.atlas.zones.len()];
         let mut choices = vec![Vec::new(); repertoire.policies.len()];
         for (vertex, key) in (0..).zip(&explored.keys) {
@@ -210,15 +268,18 @@ impl Arena<'_> {
                     situation,
                     place,
                     policy,
-                } if !restless[situation as usize] => {
+                } => {
                     let position = explored.game.predecessors(vertex)[0];
-                    choices[policy as usize].push((position, vertex, situation, place.zone));
+                    if !restless[position as usize] {
+                        let tier = self.tier(situation, place, policy);
+                        choices[policy as usize].push((position, vertex, tier, place.zone));
+                    }
                 }
                 _ => {}
             }
         }
         let mut groups = Vec::new();
-        for ((index, policy), choices) in (0..).zip(&repertoire.policies).zip(&choices) {
+        for (policy, choices) in repertoire.policies.iter().zip(&choices) {
             let mut costs = vec![None; between.len()];
             let mut shared = Vec::new();
             for plan in policy.plans.iter().filter(|plan| !plan.is_target) {
@@ -226,38 +287,85 @@ impl Arena<'_> {
                     Some(plan.costs.iter().sum::<f32>() / plan.costs.len() as f32);
                 shared.extend(&between[plan.zone as usize]);
             }
-            let mut add = |tier: u8, admits: &dyn Fn(u32) -> bool| {
-                let edge = |&(from, to, situation, zone): &(u32, u32, u32, u32)| {
-                    let cost = costs[zone as usize].filter(|_| admits(situation))?;
+            for tier in 0..4 {
+                if !choices
+                    .iter()
+                    .any(|it| it.2 == tier && costs[it.3 as usize].is_some())
+                {
+                    continue;
+                }
+                let edge = |&(from, to, suits, zone): &(u32, u32, u8, u32)| {
+                    let cost = costs[zone as usize].filter(|_| suits <= tier)?;
                     Some(GroupEdge { from, to, cost })
                 };
                 let edges: Vec<GroupEdge> = choices.iter().filter_map(edge).collect();
-                if !edges.is_empty() {
-                    let ends = edges.iter().flat_map(|edge| [edge.from, edge.to]);
-                    let sources = ends.chain(shared.iter().copied()).collect();
-                    groups.push(PersistentLiveGroup {
-                        sources,
-                        edges,
-                        targets: Vec::new(),
-                        tier,
-                    });
-                }
-            };
-            add(0, &|situation| self.is_own(situation, index));
-            if self.offer == Offer::All {
-                let is_crossing = repertoire.serves[index as usize].is_empty();
-                add(1 + u8::from(is_crossing), &|_| true);
+                let ends = edges.iter().flat_map(|edge| [edge.from, edge.to]);
+                let sources = ends.chain(shared.iter().copied()).collect();
+                groups.push(PersistentLiveGroup {
+                    sources,
+                    edges,
+                    targets: Vec::new(),
+                    tier,
+                });
             }
         }
         groups
     }
 
+    /// For each position, whether the world can go on owing a change for ever while the robot stays
+    /// in its zone. Such a play runs along owed positions and the letters between them.
+    fn owing_for_ever(&self, explored: &Explored<Vertex>) -> Vec<bool> {
+        let game = &explored.game;
+        let mut stalls_at: Vec<Vec<u32>> = vec![Vec::new(); game.vertex_count()];
+        let mut ways_on = vec![0; game.vertex_count()];
+        for (vertex, key) in (0..).zip(&explored.keys) {
+            match *key {
+                Vertex::Position { situation, place } => {
+                    let Situation { root, owed, .. } = self.machine.situations[situation as usize];
+                    let change = explored.vertex(Vertex::Change {
+                        root,
+                        zone: place.zone,
+                    });
+                    if let Some(change) = change.filter(|_| owed) {
+                        stalls_at[change as usize].push(vertex);
+                        ways_on[vertex as usize] = 1;
+                    }
+                }
+                Vertex::Change { .. } | Vertex::Node { .. } => {
+                    ways_on[vertex as usize] = game.successors(vertex).len();
+                }
+                _ => {}
+            }
+        }
+        let mut ended: Vec<u32> = game
+            .vertices()
+            .filter(|&it| ways_on[it as usize] == 0)
+            .collect();
+        while let Some(vertex) = ended.pop() {
+            let is_letter = |&&before: &&u32| {
+                matches!(
+                    explored.keys[before as usize],
+                    Vertex::Change { .. } | Vertex::Node { .. }
+                )
+            };
+            for &before in game
+                .predecessors(vertex)
+                .iter()
+                .filter(is_letter)
+                .chain(&stalls_at[vertex as usize])
+            {
+                ways_on[before as usize] -= 1;
+                if ways_on[before as usize] == 0 {
+                    ended.push(before);
+                }
+            }
+        }
+        ways_on.iter().map(|&ways| ways > 0).collect()
+    }
+
     /// The first move that the template allows in each winning position and choice of outputs.
     pub fn strategy(&self, solved: &FinalGame) -> (Vec<Move>, Vec<OutputChoice>) {
         let letters = Letters::new(self.machine, self.conduct);
-        let zones = &self.repertoire.atlas.zones;
-        let number =
-            |place: Place| zones[place.zone as usize].first_place + u32::from(place.reading);
         let (mut moves, mut output_choices) = (Vec::new(), Vec::new());
         let keys = &solved.explored.keys;
         for (vertex, key) in (0..).zip(keys) {
@@ -275,7 +383,7 @@ impl Arena<'_> {
                 ) => {
                     moves.push(Move {
                         situation,
-                        place: number(place),
+                        place: self.number(place),
                         policy,
                     });
                 }
@@ -286,7 +394,7 @@ impl Arena<'_> {
                         .flat_map(|it| it.1)
                         .collect();
                     output_choices.push(OutputChoice {
-                        place: number(place),
+                        place: self.number(place),
                         node,
                         raised,
                     });

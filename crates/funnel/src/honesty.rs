@@ -5,13 +5,14 @@ use proviso_model::{Mission, Proposition};
 use proviso_runtime::{Interrupted, Progress};
 
 use crate::Quiet;
+use crate::found::Found;
 use crate::letters::Conduct;
-use crate::rules::Rules;
-use crate::search::{Found, Ground};
+use crate::rules::{Rules, rewrite};
+use crate::search::Ground;
 
 /// A controller, and a warning if its win may depend on breaking an assumption.
 ///
-/// An assumption that something happens in the end is left out if the system could keep it from
+/// The promise that something happens in the end is left out if the system could keep it from
 /// happening, say by standing in a doorway for ever, and the mission can be won without it.
 pub fn search(
     ground: &Ground,
@@ -20,10 +21,12 @@ pub fn search(
 ) -> Result<Option<(Found, Option<String>)>, Interrupted> {
     let mission = ground.mission;
     let Some(mut found) = ground.search(rules, Conduct::Honest, progress)? else {
-        if !rules
-            .assumptions
-            .iter()
-            .any(|it| is_influenced(mission, it))
+        // Without a start, a run could be won by breaking an assumption with its first letter.
+        if mission.start.is_none()
+            || !rules
+                .assumptions
+                .iter()
+                .any(|it| is_influenced(mission, it))
         {
             return Ok(None);
         }
@@ -54,7 +57,7 @@ pub fn search(
         };
         if ground.wins(&sabotage, Conduct::Honest, quiet)? {
             let mut fewer = kept.clone();
-            fewer.assumptions[index] = Formula::Constant(true);
+            fewer.assumptions[index] = without_deadlines(&rules.assumptions[index]);
             match ground.search(&fewer, Conduct::Honest, quiet)? {
                 Some(without) => (found, kept) = (without, fewer),
                 None => needed.push(format!("`{}`", rule.text)),
@@ -68,6 +71,12 @@ pub fn search(
         )
     });
     Ok(Some((found, warning)))
+}
+
+/// Whether the controller might make one of the assumptions fail by what it never does.
+pub fn invites_sabotage(mission: &Mission, rules: &Rules) -> bool {
+    let mut assumptions = rules.assumptions.iter();
+    assumptions.clone().any(|it| is_influenced(mission, it)) && !assumptions.all(is_safety)
 }
 
 /// Whether the formula names something that the controller decides.
@@ -87,4 +96,15 @@ fn is_safety(formula: &Formula) -> bool {
             || formula.operands().any(waits)
     }
     !waits(&formula.negation_normal_form())
+}
+
+/// A weaker formula, in which whatever had to come in the end need never come.
+fn without_deadlines(formula: &Formula) -> Formula {
+    use Formula::*;
+    rewrite(formula, &|part| match part {
+        Finally(_) => Constant(true),
+        Until(first, then) => WeakUntil(first, then),
+        StrongRelease(first, then) => Release(first, then),
+        other => other,
+    })
 }

@@ -4,12 +4,9 @@
 //! each side. So a guarantee may not be broken now on the strength of an assumption that fails
 //! later, and a broken assumption is never mistaken for a job done.
 
-use std::collections::hash_map::Entry;
-use std::hash::Hash;
-
 use proviso_logic::diagram::{self, DiagramBuilder, IMPOSSIBLE};
 use proviso_logic::{
-    Alphabet, Bdd, DecisionDiagram, Formula, ParityAutomaton, SafetyMonitor, translate,
+    Alphabet, Bdd, DecisionDiagram, Formula, Interner, ParityAutomaton, SafetyMonitor, translate,
 };
 use proviso_model::{Context, Mission};
 use proviso_runtime::funnel::{Situation, Transition};
@@ -57,8 +54,6 @@ impl Machine {
         );
         let (automaton, guarantees) = (automaton?, guarantees?);
 
-        let states = 0..automaton.state_count() as u32;
-        let calm = indicators(states.map(|state| automaton.accepts_forever(state)));
         let owed = indicators(unrepeatable(&assumptions, alphabet).into_iter());
         let mut product = Product {
             automaton: &automaton,
@@ -67,18 +62,19 @@ impl Machine {
                 automaton.diagram(),
                 assumptions.diagram(),
                 guarantees.diagram(),
-                &calm,
+                automaton.forever_diagram(),
                 &owed,
             ],
             memo: FxHashMap::default(),
-            nodes: Numbering::default(),
-            states: Numbering::default(),
-            situations: Numbering::default(),
-            transitions: Numbering::default(),
+            nodes: Interner::default(),
+            states: Interner::default(),
+            situations: Interner::default(),
+            transitions: Interner::default(),
         };
         product.states.number([0; 3]);
         let mut roots = Vec::new();
-        while let Some(&[state, assumed, guaranteed]) = product.states.items.get(roots.len()) {
+        while roots.len() < product.states.len() {
+            let [state, assumed, guaranteed] = product.states[roots.len() as u32];
             let states = [state, assumed, guaranteed, state, assumed];
             let nodes = std::array::from_fn(|i| product.parts[i].roots()[states[i] as usize]);
             roots.push(product.combine(nodes));
@@ -91,10 +87,15 @@ impl Machine {
         };
         let outputs = mission.context.outputs.len();
         Ok(Some(Self {
-            situations: product.situations.items.iter().map(situation).collect(),
-            diagram: Diagram(product.nodes.items),
+            situations: product
+                .situations
+                .into_values()
+                .iter()
+                .map(situation)
+                .collect(),
+            diagram: Diagram(product.nodes.into_values()),
             initial_root: roots[0],
-            transitions: product.transitions.items,
+            transitions: product.transitions.into_values(),
             first_context: mission.regions.len() as u32,
             first_output: (alphabet.names().len() - outputs) as u32,
         }))
@@ -116,33 +117,6 @@ impl Machine {
         };
         self.diagram
             .descend(node, self.first_output as usize, holds)
-    }
-
-    /// For each situation, whether the world can go on owing a change from there for ever.
-    pub fn owing_for_ever(&self) -> Vec<bool> {
-        let mut owing: Vec<bool> = self.situations.iter().map(|it| it.owed).collect();
-        let mut leads_on = vec![false; self.diagram.0.len()];
-        loop {
-            for (id, node) in self.diagram.0.iter().enumerate() {
-                leads_on[id] = match *node {
-                    Node::Branch { low, high, .. } => {
-                        leads_on[low as usize] || leads_on[high as usize]
-                    }
-                    Node::Leaf(leaf) => matches!(
-                        self.transitions[leaf as usize],
-                        Transition::To { situation, .. } if owing[situation as usize]
-                    ),
-                };
-            }
-            let situations = self.situations.iter().zip(&owing);
-            let next: Vec<bool> = situations
-                .map(|(it, &owes)| owes && leads_on[it.root as usize])
-                .collect();
-            if next == owing {
-                return owing;
-            }
-            owing = next;
-        }
     }
 }
 
@@ -173,32 +147,6 @@ fn indicators(sets: impl Iterator<Item = Bdd>) -> DecisionDiagram {
     builder.finish()
 }
 
-struct Numbering<T> {
-    items: Vec<T>,
-    numbers: FxHashMap<T, u32>,
-}
-
-impl<T> Default for Numbering<T> {
-    fn default() -> Self {
-        Self {
-            items: Vec::new(),
-            numbers: FxHashMap::default(),
-        }
-    }
-}
-
-impl<T: Copy + Eq + Hash> Numbering<T> {
-    fn number(&mut self, item: T) -> u32 {
-        match self.numbers.entry(item) {
-            Entry::Occupied(known) => *known.get(),
-            Entry::Vacant(fresh) => {
-                self.items.push(item);
-                *fresh.insert(self.items.len() as u32 - 1)
-            }
-        }
-    }
-}
-
 /// Walks five diagrams together: the automaton, the two monitors, and whether a letter is calm
 /// and whether it leaves a change owed.
 struct Product<'a> {
@@ -206,10 +154,10 @@ struct Product<'a> {
     monitors: [&'a SafetyMonitor; 2],
     parts: [&'a DecisionDiagram; 5],
     memo: FxHashMap<[u32; 5], u32>,
-    nodes: Numbering<Node>,
-    states: Numbering<[u32; 3]>,
-    situations: Numbering<(u32, bool, bool)>,
-    transitions: Numbering<Transition>,
+    nodes: Interner<Node>,
+    states: Interner<[u32; 3]>,
+    situations: Interner<(u32, bool, bool)>,
+    transitions: Interner<Transition>,
 }
 
 impl Product<'_> {

@@ -15,9 +15,9 @@ use crate::trees::{Member, Role, grow};
 
 /// A tree of funnels, before the zones are known.
 pub struct Tree {
-    name: String,
+    pub name: String,
     roles: Vec<Role>,
-    /// The targets of the objectives that it meets; none for a crossing.
+    /// The targets of the objectives that it meets; none if it only settles or crosses.
     serves: Vec<u32>,
     members: Vec<Member>,
 }
@@ -29,7 +29,9 @@ pub struct Repertoire {
     pub policies: Vec<Policy>,
     /// For each policy, the targets of the objectives that it meets.
     pub serves: Vec<Vec<u32>>,
-    /// The area of each zone.
+    /// The label of each reading of each zone.
+    pub labels: Vec<Vec<u32>>,
+    /// The area of each zone, if the funnels have been linked.
     pub areas: Vec<u32>,
 }
 
@@ -61,6 +63,29 @@ pub fn for_objectives(mission: &Mission, network: &Network, objectives: &[Object
         }
     }
     trees
+}
+
+/// For each label, a tree from where it may hold to where it surely does.
+pub fn for_settling(mission: &Mission, network: &Network) -> Vec<Tree> {
+    let tree = |(label, regions): (u32, &Vec<u32>)| {
+        let role = |area: &Area| match area.labels[..] {
+            [only] if only == label => Role::Target,
+            _ if area.labels.contains(&label) => Role::Open,
+            _ => Role::Avoided,
+        };
+        let roles: Vec<Role> = network.areas.iter().map(role).collect();
+        let names: Vec<&str> = regions
+            .iter()
+            .map(|&it| &*mission.regions[it as usize].name)
+            .collect();
+        let name = match names[..] {
+            [] => "keep clear of the regions".into(),
+            _ => format!("settle in {}", names.join(" and ")),
+        };
+        (roles.contains(&Role::Target) && roles.contains(&Role::Open))
+            .then(|| Tree::seed(name, roles))
+    };
+    (0..).zip(network.labels.all()).filter_map(tree).collect()
 }
 
 /// For each two neighbouring areas, a tree from one into the other that leaves neither.
@@ -173,6 +198,10 @@ impl Repertoire {
             atlas,
             policies,
             serves: serves.collect(),
+            labels: areas
+                .iter()
+                .map(|&it| network.areas[it as usize].labels.clone())
+                .collect(),
             areas,
         }
     }

@@ -93,28 +93,36 @@ fn survives_fewer_repeats(formula: &Formula) -> bool {
 /// of its letters. The supervisor cannot see a repeat, so the next step may be this one again or
 /// the next change: in negation normal form, X a becomes a & X a.
 fn despite_repeats(formula: &Formula) -> Formula {
-    fn strengthen(formula: &Formula) -> Formula {
+    if !uses_next(formula) {
+        return formula.clone();
+    }
+    rewrite(formula, &|part| match &part {
+        Formula::Next(then) => Formula::and([(**then).clone(), part]),
+        _ => part,
+    })
+}
+
+/// The negation normal form of `formula`, with `change` applied to each part, innermost first.
+pub fn rewrite(formula: &Formula, change: &impl Fn(Formula) -> Formula) -> Formula {
+    fn visit(formula: &Formula, change: &impl Fn(Formula) -> Formula) -> Formula {
         use Formula::*;
-        let parts: Vec<Formula> = formula.operands().map(strengthen).collect();
+        let parts: Vec<Formula> = formula.operands().map(|it| visit(it, change)).collect();
         let part = |index: usize| Arc::new(parts[index].clone());
-        match formula {
+        change(match formula {
             Constant(_) | Atom(_) | Not(_) => formula.clone(),
             Implies(..) | Iff(..) => unreachable!("negation normal form has neither"),
             And(_) => Formula::and(parts),
             Or(_) => Formula::or(parts),
-            Next(_) => Formula::and([parts[0].clone(), Next(part(0))]),
+            Next(_) => Next(part(0)),
             Finally(_) => Finally(part(0)),
             Globally(_) => Globally(part(0)),
             Until(..) => Until(part(0), part(1)),
             WeakUntil(..) => WeakUntil(part(0), part(1)),
             Release(..) => Release(part(0), part(1)),
             StrongRelease(..) => StrongRelease(part(0), part(1)),
-        }
+        })
     }
-    if uses_next(formula) {
-        return strengthen(&formula.negation_normal_form());
-    }
-    formula.clone()
+    visit(&formula.negation_normal_form(), change)
 }
 
 /// The mission's propositions, with one mode at a time and only these labels.

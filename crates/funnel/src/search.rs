@@ -2,23 +2,24 @@
 
 use std::sync::Arc;
 
-use proviso_logic::{Alphabet, SafetyMonitor};
+use proviso_logic::Alphabet;
 use proviso_model::Mission;
-use proviso_runtime::funnel::{FunnelController, Strategy};
-use proviso_runtime::{Interrupted, Progress, RuleMonitor};
+use proviso_runtime::{Interrupted, Progress};
 
 use crate::cover::cover;
-use crate::final_game::{Arena, FinalGame, Offer, Vertex};
+use crate::final_game::{Arena, Offer, Rest};
+use crate::found::Found;
 use crate::letters::Conduct;
 use crate::machine::Machine;
 use crate::network::{Area, Network};
 use crate::objectives::InitialGame;
-use crate::policies::{self, Repertoire};
-use crate::rules::{self, Rules, named_regions, within_limits};
+use crate::policies::{self, Repertoire, Tree};
+use crate::reuse::Earlier;
+use crate::rules::{self, Rules, named_regions};
 use crate::space::Space;
 
 /// Losing fewer than this share of the funnels is not worth a larger game.
-const TOLERATED_LOSS: f64 = 0.005;
+pub const TOLERATED_LOSS: f64 = 0.005;
 
 /// A mission's geometry, covered and linked.
 #[derive(Clone)]
@@ -31,30 +32,34 @@ pub struct Ground<'a> {
     pub alphabet: Alphabet,
     /// The funnels that hold every estimate of the start.
     pub start_sites: Vec<u32>,
-}
-
-/// A controller that wins from the start.
-pub struct Found {
-    pub body: FunnelController,
-    pub game_vertices: usize,
+    /// The names of policies that may not be used.
+    pub withdrawn: &'a [String],
 }
 
 impl<'a> Ground<'a> {
+    /// Covers the space, or takes the funnels of an earlier controller if they fit.
     pub fn survey(
         mission: &'a Mission,
         space: &'a dyn Space,
+        earlier: Option<Earlier<'a>>,
         progress: &dyn Progress,
     ) -> Result<Self, Interrupted> {
         let law = space.law();
         let start = mission.start.as_ref().map(|start| law.locate(&start.state));
-        let named = named_regions(mission, mission.assume.iter().chain(&mission.guarantee));
         progress.begin("covering the free space", 0.0)?;
-        let sites = cover(
-            space,
-            &named,
-            start.map(|fix| fix.point).as_slice(),
-            progress,
-        )?;
+        let (named, sites) = match earlier.filter(|it| it.misfit(mission).is_none()) {
+            Some(earlier) => (earlier.named(), earlier.sites()),
+            None => {
+                let named = named_regions(mission, mission.assume.iter().chain(&mission.guarantee));
+                let sites = cover(
+                    space,
+                    &named,
+                    start.map(|fix| fix.point).as_slice(),
+                    progress,
+                )?;
+                (named, sites)
+            }
+        };
         progress.begin("linking the funnels", 0.3)?;
         let network = Network::new(space, sites);
         let holds_start = |&site: &u32| {
@@ -73,6 +78,7 @@ impl<'a> Ground<'a> {
             alphabet: rules::alphabet(mission, &network.labels)?,
             network: Arc::new(network),
             named,
+            withdrawn: earlier.map_or(&[], |it| it.withdrawn),
         })
     }
 
@@ -103,7 +109,8 @@ impl<'a> Ground<'a> {
     }
 
     /// Tries ever more policies: each state's own, then every state's, then also those that cross
-    /// from one area to the next. It stops when the start wins and little else is lost.
+    /// from one area to the next. It stops when the start wins and little else is lost. As a last
+    /// resort, it lets the system rest on the edge of a region.
     fn escalate(
         &self,
         rules: &Rules,
@@ -123,49 +130,59 @@ impl<'a> Ground<'a> {
             return Ok(None);
         }
         let objectives = initial.objectives(&network.labels);
-        let is_safe = |area: &Area| {
-            area.labels
-                .iter()
-                .all(|&label| initial.always_wins_first(label))
+        let connected = network.reachable(self.start_areas(), |_| true);
+        let is_expected = |(index, area): (u32, &Area)| {
+            connected.contains(&index)
+                && area.labels.iter().all(|&it| initial.always_wins_first(it))
         };
-        let expected: Vec<bool> = network.areas.iter().map(is_safe).collect();
+        let expected: Vec<bool> = (0..).zip(&network.areas).map(is_expected).collect();
         drop(initial);
 
+        let (law, mut trees) = (self.space.law(), Vec::new());
+        let mut add = |mut more: Vec<Tree>| {
+            more.retain(|tree| !self.withdrawn.contains(&tree.name));
+            policies::grow_all(&mut more, network, self.space.scale(), progress)?;
+            trees.extend(more);
+            Ok(Repertoire::new(network, &trees))
+        };
         progress.begin("growing the policies", 0.55)?;
-        let mut trees = policies::for_objectives(mission, network, &objectives.all);
-        policies::grow_all(&mut trees, network, self.space.scale(), progress)?;
-        let mut repertoire = Repertoire::new(network, &trees);
-        let mut best: Option<(Found, usize)> = None;
-        for (offer, crossings) in [(Offer::Own, false), (Offer::All, false), (Offer::All, true)] {
-            if crossings {
+        let mut first = policies::for_objectives(mission, network, &objectives.all);
+        first.extend(policies::for_settling(mission, network));
+        let mut repertoire = add(first)?;
+        let mut best: Option<(Found, f64)> = None;
+        let stages = [
+            (Offer::Own, Rest::WhereCertain),
+            (Offer::All, Rest::WhereCertain),
+            (Offer::All, Rest::WhereCertain),
+            (Offer::All, Rest::Anywhere),
+        ];
+        for (stage, (offer, rest)) in stages.into_iter().enumerate() {
+            if stage == 2 {
                 progress.begin("refining the policies", 0.8)?;
-                let mut more = policies::for_crossings(mission, network);
-                policies::grow_all(&mut more, network, self.space.scale(), progress)?;
-                trees.extend(more);
-                repertoire = Repertoire::new(network, &trees);
+                repertoire = add(policies::for_crossings(mission, network))?;
+            } else if rest == Rest::Anywhere && best.is_some() {
+                break;
             }
-            progress.begin("solving the final game", if crossings { 0.9 } else { 0.75 })?;
+            progress.begin("solving the final game", 0.7 + 0.06 * stage as f64)?;
             let arena = Arena {
                 machine,
-                network,
+                labels: &network.labels,
                 repertoire: &repertoire,
                 objectives: &objectives,
                 conduct,
                 offer,
+                rest,
             };
-            let solved = arena.solve(progress)?;
-            let found = Found {
-                body: self.assemble(rules, &arena, &solved, progress)?,
-                game_vertices: solved.explored.keys.len(),
-            };
-            let Some((lost, expected)) = self.losses(&arena, &solved, &found.body, &expected)
+            let Some(found) = Found::solve(mission, &law, rules, &self.alphabet, &arena, progress)?
             else {
                 continue;
             };
-            if best.as_ref().is_none_or(|best| lost < best.1) {
-                best = Some((found, lost));
+            let zones = repertoire.areas.iter().map(|&area| expected[area as usize]);
+            let loss = found.loss(&zones.collect::<Vec<bool>>());
+            if best.as_ref().is_none_or(|best| loss < best.1) {
+                best = Some((found, loss));
             }
-            if lost as f64 <= tolerated_loss * expected as f64 {
+            if loss <= tolerated_loss {
                 break;
             }
         }
@@ -183,105 +200,5 @@ impl<'a> Ground<'a> {
         areas
             .map(|area| area.labels.iter().any(|&label| wins[label as usize]))
             .collect()
-    }
-
-    /// If the start wins: of the funnels that the start is connected to and from which the rules
-    /// alone could be kept, how many lose in some context, and how many there are.
-    fn losses(
-        &self,
-        arena: &Arena,
-        solved: &FinalGame,
-        body: &FunnelController,
-        is_expected: &[bool],
-    ) -> Option<(usize, usize)> {
-        let zones = &body.atlas.zones;
-        let root = arena.machine.initial_root;
-        let wins_always = |&zone: &u32| {
-            let vertex = solved.explored.vertex(Vertex::Change { root, zone });
-            vertex.is_some_and(|vertex| solved.template.wins(vertex))
-        };
-        let always: Vec<bool> = (0..zones.len() as u32)
-            .map(|zone| wins_always(&zone))
-            .collect();
-        let error = body.law.measurement_error();
-        let start_wins = match &self.mission.start {
-            Some(start) => {
-                let fix = body.law.locate(&start.state);
-                body.winning_funnels(self.mission, &start.context)
-                    .any(|funnel| {
-                        let funnel = &body.atlas.funnels[funnel as usize];
-                        fix.distance_to(funnel) + 2.0 * error < funnel.radius
-                    })
-            }
-            None => (body.atlas.funnels.iter())
-                .any(|funnel| always[funnel.zone as usize] && funnel.radius > 2.0 * error),
-        };
-        let connected = self.network.reachable(self.start_areas(), |_| true);
-        let (mut lost, mut expected) = (0, 0);
-        for ((zone, area), always) in zones.iter().zip(&arena.repertoire.areas).zip(always) {
-            if is_expected[*area as usize] && connected.contains(area) {
-                expected += zone.funnels.len();
-                lost += if always { 0 } else { zone.funnels.len() };
-            }
-        }
-        start_wins.then_some((lost, expected))
-    }
-
-    fn assemble(
-        &self,
-        rules: &Rules,
-        arena: &Arena,
-        solved: &FinalGame,
-        progress: &dyn Progress,
-    ) -> Result<FunnelController, Interrupted> {
-        let (machine, repertoire) = (arena.machine, arena.repertoire);
-        let (mut moves, output_choices) = arena.strategy(solved);
-        let mut used: Vec<u32> = moves.iter().map(|it| it.policy).chain([0]).collect();
-        used.sort_unstable();
-        used.dedup();
-        for chosen in &mut moves {
-            chosen.policy = used.partition_point(|&policy| policy < chosen.policy) as u32;
-        }
-        let monitor = |formula| {
-            within_limits(progress, |limits| {
-                SafetyMonitor::new(formula, &self.alphabet, limits)
-            })
-            .map(|monitor| RuleMonitor::new(&monitor))
-        };
-        // A region too thin to hold a funnel would never be entered by the whole error.
-        let law = self.space.law();
-        let entry_depth = |region: u32| {
-            let mut zones = repertoire.atlas.zones.iter();
-            let is_thick = zones.any(|zone| zone.inside.contains(&region));
-            if is_thick {
-                law.measurement_error()
-            } else {
-                0.0
-            }
-        };
-        Ok(FunnelController {
-            entry_depths: (0..self.mission.regions.len() as u32)
-                .map(entry_depth)
-                .collect(),
-            atlas: repertoire.atlas.clone(),
-            policies: used
-                .iter()
-                .map(|&it| repertoire.policies[it as usize].clone())
-                .collect(),
-            strategy: Strategy {
-                diagram: machine.diagram.clone(),
-                initial_root: machine.initial_root,
-                transitions: machine.transitions.clone(),
-                situations: machine.situations.clone(),
-                moves,
-                output_choices,
-            },
-            assumptions: rules
-                .assumptions
-                .iter()
-                .map(monitor)
-                .collect::<Result<_, _>>()?,
-            law,
-        })
     }
 }

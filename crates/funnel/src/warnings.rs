@@ -1,15 +1,18 @@
 //! Parts of a mission that have no effect.
 
 use proviso_logic::{Alphabet, Formula, SafetyMonitor};
-use proviso_model::Rule;
+use proviso_model::{Mission, Rule};
 use proviso_runtime::{Interrupted, Progress};
 
-use crate::rules::within_limits;
-use crate::search::Ground;
+use crate::rules::{named_regions, within_limits};
 
 /// Warnings of regions that no rule names, and of rules that hold anyway or follow from one other.
-pub fn idle_parts(ground: &Ground, progress: &dyn Progress) -> Result<Vec<String>, Interrupted> {
-    let mission = ground.mission;
+pub fn idle_parts(
+    mission: &Mission,
+    alphabet: &Alphabet,
+    progress: &dyn Progress,
+) -> Result<Vec<String>, Interrupted> {
+    let named = named_regions(mission, mission.assume.iter().chain(&mission.guarantee));
     let mut warnings = Vec::new();
     for (index, region) in mission.regions.iter().enumerate() {
         let is_scanned = mission
@@ -17,7 +20,7 @@ pub fn idle_parts(ground: &Ground, progress: &dyn Progress) -> Result<Vec<String
             .from_scan
             .iter()
             .any(|it| it.region == index);
-        if !is_scanned && !ground.named.contains(&(index as u32)) {
+        if !is_scanned && !named.contains(&(index as u32)) {
             warnings.push(format!(
                 "the region {} has no effect: no rule names it",
                 region.name
@@ -29,12 +32,7 @@ pub fn idle_parts(ground: &Ground, progress: &dyn Progress) -> Result<Vec<String
         // From the last on, so that of two equal rules the later is the idle one.
         for (index, rule) in rules.iter().enumerate().rev() {
             let others = (0..rules.len()).filter(|&other| other != index && !idle[other]);
-            if let Some(reason) = reason(
-                rule,
-                others.map(|it| &rules[it]),
-                &ground.alphabet,
-                progress,
-            )? {
+            if let Some(reason) = reason(rule, others.map(|it| &rules[it]), alphabet, progress)? {
                 idle[index] = true;
                 warnings.push(format!(
                     "the rule `{}` on line {} has no effect: {reason}",

@@ -37,3 +37,21 @@ pub fn synthesize(mission: &Mission, progress: &dyn Progress) -> Result<Outcome,
         ))),
     }
 }
+
+/// As [`synthesize`], reusing what still serves of an `earlier` controller of the funnel engine,
+/// and doing without the policies that are named in `withdrawn`.
+pub fn resynthesize(
+    mission: &Mission,
+    earlier: &Controller,
+    withdrawn: &[String],
+    progress: &dyn Progress,
+) -> Result<Outcome, Interrupted> {
+    if mission.engine != Engine::Funnel {
+        let why = format!(
+            "the {} engine cannot start from an earlier controller",
+            mission.engine.name()
+        );
+        return Err(Interrupted::Unsupported(why));
+    }
+    proviso_funnel::resynthesize(mission, earlier, withdrawn, progress)
+}

@@ -1,7 +1,7 @@
 //! Where the world is too tight, with the numbers.
 
 use proviso_logic::Formula;
-use proviso_model::{Mission, Proposition};
+use proviso_model::{Mission, Proposition, Uncertainty};
 use proviso_runtime::funnel::Point;
 use proviso_runtime::{Cause, Explanation, Interrupted, Progress, TroubleSpot};
 
@@ -73,6 +73,12 @@ pub fn no_room_to_start(mission: &Mission, space: &dyn Space) -> Explanation {
             true => (
                 true,
                 format!("The start {at} is inside an obstacle or out of range."),
+            ),
+            false if clearance < resting_room(scale) => (
+                false,
+                format!(
+                    "The start {at} is in no funnel: the disturbance and the latency need more room than the obstacles, the state's ranges and the input's limits leave there."
+                ),
             ),
             false => (
                 false,
@@ -250,7 +256,13 @@ fn diagnose(mission: &Mission, survey: &Survey, region: u32, shunned: &[u32]) ->
     });
     let (room, roomiest) = best(&|point| depth(point).min(space.clearance(point)));
     let needed = at_least(2.0 * (resting_room(scale) + scale.finest / 2.0));
-    let error = mission.uncertainty.position;
+    let Uncertainty {
+        position,
+        velocity,
+        latency,
+        ..
+    } = mission.uncertainty;
+    let errors = format!("position {position} m, velocity {velocity} m/s, latency {latency} s");
     if freedom + scale.footprint <= 0.0 {
         return spot(middle, &|at| {
             format!(
@@ -267,7 +279,7 @@ fn diagnose(mission: &Mission, survey: &Survey, region: u32, shunned: &[u32]) ->
     } else if width < resting_room(scale) + scale.finest / 2.0 {
         return spot(middle, &|at| {
             format!(
-                "The region {name}, at {at}, is {:.2} m across. With a position error of {error} m, the robot needs {needed} to be sure of being inside.",
+                "The region {name}, at {at}, is {:.2} m across. With its errors ({errors}), the robot needs {needed} to be sure of being inside.",
                 2.0 * width
             )
         });

@@ -6,7 +6,7 @@ mod proposals;
 mod story;
 mod survey;
 
-use proviso_logic::{Formula, SafetyMonitor};
+use proviso_logic::{Alphabet, Formula, SafetyMonitor};
 use proviso_model::{Mission, Proposition, Rule};
 use proviso_runtime::{Cause, Explanation, Interrupted, Progress};
 
@@ -21,10 +21,10 @@ use survey::Survey;
 
 /// Why no environment keeps the assumptions from the start on, if none does.
 pub fn vacuity(
-    ground: &Ground,
+    mission: &Mission,
+    alphabet: &Alphabet,
     progress: &dyn Progress,
 ) -> Result<Option<Explanation>, Interrupted> {
-    let mission = ground.mission;
     let all: Vec<usize> = (0..mission.assume.len()).collect();
     let beginning = proof::first_letter(mission);
     for (beginning, summary) in [
@@ -36,9 +36,7 @@ pub fn vacuity(
                 .iter()
                 .map(|&rule| mission.assume[rule].formula.clone());
             let formula = Formula::and(rules.chain([beginning.clone()]));
-            let monitor = within_limits(progress, |it| {
-                SafetyMonitor::new(&formula, &ground.alphabet, it)
-            })?;
+            let monitor = within_limits(progress, |it| SafetyMonitor::new(&formula, alphabet, it))?;
             Ok(monitor.is_dead(monitor.initial()))
         };
         if !all.is_empty() && fails(&all)? {

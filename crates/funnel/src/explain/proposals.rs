@@ -52,7 +52,10 @@ pub fn find(
             ..whole.clone()
         };
         let wins = |rules: &Rules| amended.wins(rules, Conduct::Honest, progress);
-        if super::vacuity(&amended, progress)?.is_none() && wins(&part)? && wins(&whole)? {
+        if super::vacuity(amended.mission, &amended.alphabet, progress)?.is_none()
+            && wins(&part)?
+            && wins(&whole)?
+        {
             return Ok(Some(proposal));
         }
     }

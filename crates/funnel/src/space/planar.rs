@@ -139,7 +139,7 @@ fn scale(mission: &Mission, law: &RobotLaw) -> Scale {
     let extent = (high[0] - low[0]).max(high[1] - low[1]).max(law.core);
     let error = law.position_error;
     let at_top_speed = error + (law.travel(law.max_speed, 0.0) + 2.0 * error) / 0.6;
-    let comfortable = (at_top_speed.min(extent / 10.0))
+    let comfortable = (at_top_speed.min(extent / 10.0).min(0.45))
         .max(2.2 * law.core)
         .max((extent / 25.0).min(0.2))
         .max(extent / 2000.0);

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use proviso::{Cause, Explanation, Interrupted, Mission, Outcome, Report, Verdict};
+use proviso::{Cause, Controller, Explanation, Interrupted, Mission, Outcome, Report, Verdict};
 use serde_json::{Value, json};
 
 use super::answer::{Answer, Exit, Failure};
@@ -19,6 +19,12 @@ pub struct Arguments {
     /// Write a page with the map, the winning areas and the rules, or the trouble
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
+    /// Reuse the funnels, policies and strategy of this controller, as far as they still serve
+    #[arg(long, value_name = "CONTROLLER")]
+    from: Option<PathBuf>,
+    /// Do without the earlier controller's policy of this name
+    #[arg(long, value_name = "POLICY", requires = "from")]
+    without: Vec<String>,
 }
 
 pub fn run(arguments: Arguments, answer: &mut Answer) -> Result<(), Failure> {
@@ -27,7 +33,14 @@ pub fn run(arguments: Arguments, answer: &mut Answer) -> Result<(), Failure> {
         [&arguments.output, &arguments.report],
         sources(&arguments.mission, &mission),
     )?;
-    let outcome = synthesize(&mission, answer)?;
+    let outcome = match &arguments.from {
+        None => synthesize(&mission, answer)?,
+        Some(path) => {
+            let earlier = Controller::load(path).map_err(Failure::bad_input)?;
+            let result = proviso::resynthesize(&mission, &earlier, &arguments.without, &Bar::new());
+            describe(&mission, result, answer)?
+        }
+    };
     match (&outcome.controller, output) {
         (Some(controller), Some(output)) => {
             output.write("controller", &controller.to_bytes(), answer)?
@@ -59,6 +72,14 @@ pub fn synthesize(mission: &Mission, answer: &mut Answer) -> Result<Outcome, Fai
     }
     let result = proviso::synthesize(mission, &bar);
     drop(bar);
+    describe(mission, result, answer)
+}
+
+fn describe(
+    mission: &Mission,
+    result: Result<Outcome, Interrupted>,
+    answer: &mut Answer,
+) -> Result<Outcome, Failure> {
     let outcome = result.map_err(|interrupted| match interrupted {
         Interrupted::Unsupported(_) => Failure::bad_input(interrupted),
         _ => {

@@ -101,3 +101,51 @@ impl Leg {
         Advice::Command([0.0; 2])
     }
 }
+
+impl RobotLaw {
+    /// This law with the `final_leg`, `core` and `reserve` that its other constants give, if legs then
+    /// come ever nearer. `docs/funnel-certificate.md` derives the bounds.
+    pub fn with_margins(self) -> Option<Self> {
+        let (position, drift) = (self.position_error, self.velocity_error);
+        // The time lost to speeding up and slowing down, the delivery of both ramps included.
+        let ramps = |top: f64, acceleration: f64| {
+            let delivery = if acceleration.is_finite() {
+                2.0 * self.latency
+            } else {
+                0.0
+            };
+            top / acceleration + delivery
+        };
+        let (misaim, turn_drift) = self.steering.map_or((self.heading_error, 0.0), |steering| {
+            let rate = steering.careful_rate;
+            let misaim = self.turn_travel(rate) / 2.0 + self.heading_error;
+            let time =
+                (PI + self.heading_error + misaim) / rate + ramps(rate, steering.acceleration);
+            (misaim, drift * time)
+        });
+        let reserve = turn_drift + drift * ramps(self.careful_speed, self.acceleration);
+
+        // The real velocity stays in a cone of this half-angle around the leg's direction.
+        let cone = misaim + (drift / self.careful_speed).asin();
+        if cone.is_nan() || cone > 0.7 {
+            return None;
+        }
+        // If the turn's drift carries it past the centre, it never drives, and `across` covers that.
+        let along = position + (reserve - turn_drift).max(self.travel(self.careful_speed, 0.0));
+        let end_radius = |length: f64| {
+            let across = (position + reserve) / cone.cos() + cone.tan() * (length + along);
+            across.hypot(along)
+        };
+
+        // A leg of measured length L is followed by one of at most `end_radius(L) + position`. That
+        // is a contraction, so legs become shorter than anything above its fixed point.
+        let fixed_point = (0..200).fold(0.0, |length, _| end_radius(length) + position);
+        let final_leg = 1.05 * fixed_point;
+        Some(Self {
+            final_leg,
+            core: end_radius(final_leg),
+            reserve,
+            ..self
+        })
+    }
+}

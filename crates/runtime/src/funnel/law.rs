@@ -111,7 +111,11 @@ pub(super) enum Aim<'a> {
     /// Go towards the centre and rest there.
     Settle,
     /// Go towards the centre, until this funnel or a better one can take over.
-    Pass(&'a Funnel),
+    Pass {
+        next: &'a Funnel,
+        /// The mean of the next few centres.
+        beyond: Point,
+    },
 }
 
 /// A law at work: it remembers its recent commands, because they may still be acting.
@@ -170,6 +174,14 @@ impl Driver {
         }
     }
 
+    /// The length that turning for `funnel`, whose centre is `apart` away, is worth.
+    pub fn detour(&self, state: &[f64], funnel: &Funnel, apart: f64) -> f64 {
+        match self {
+            Self::Robot(robot) => robot.detour(state, funnel, apart),
+            Self::Affine(_) => 0.0,
+        }
+    }
+
     /// Whether the system is known to be in the active funnel's core, though the centre is measured
     /// to be `range` away.
     pub fn is_centred(&self, range: f64) -> bool {
@@ -189,7 +201,7 @@ impl Driver {
             Self::Robot(robot) => robot.drive(state, funnel, aim),
             Self::Affine(regulator) => {
                 let is_far = regulator.steer(state, &funnel.center);
-                is_far || matches!(aim, Aim::Pass(_))
+                is_far || matches!(aim, Aim::Pass { .. })
             }
         }
     }

@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Atlas;
+
 /// The policy that stays in the present funnel. It has no plans.
 pub const HOLD: u32 = 0;
 
@@ -31,6 +33,16 @@ pub struct Plan {
 }
 
 impl Policy {
+    /// The funnel `from` and its ancestors, up to a root.
+    pub fn path(&self, atlas: &Atlas, from: u32) -> impl Iterator<Item = u32> {
+        let parent = |&funnel: &u32| {
+            let plan = self.plan(atlas.funnels[funnel as usize].zone)?;
+            let parent = plan.parents[(funnel - atlas.zone_of(funnel).funnels.start) as usize];
+            (parent != funnel).then_some(parent)
+        };
+        std::iter::successors(Some(from), parent).take(atlas.funnels.len())
+    }
+
     /// Its part in `zone`.
     pub fn plan(&self, zone: u32) -> Option<&Plan> {
         let found = self.plans.binary_search_by_key(&zone, |plan| plan.zone);

@@ -56,12 +56,12 @@ impl Reader {
         for &region in &zone.straddled {
             let index = region as usize;
             let (depth, reading) = (depth(mission, region, state), readings[index]);
-            self.overruled[index] &= reading != (depth >= 0.0);
-            let overruled = self.overruled[index];
             let doubt = || doubt(mission.regions[index].shape.dimension());
+            // A late measurement may still show the other side, so agreeing once is not enough.
+            let overruled = self.overruled[index] && depth.abs() <= doubt();
+            self.overruled[index] = overruled;
             readings[index] = match (reading, overruled) {
-                (true, true) => depth >= -doubt(),
-                (false, true) => depth > doubt(),
+                (_, true) => reading,
                 (true, false) => depth >= -mission.uncertainty.position,
                 (false, false) => self.reached(mission, region, entry_depths[index], state, depth),
             };

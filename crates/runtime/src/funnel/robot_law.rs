@@ -48,31 +48,35 @@ impl RobotLaw {
         self.acceleration.is_infinite() && self.turn_acceleration().is_infinite()
     }
 
-    /// The time from a measurement until braking has surely begun. A ramp of commands may be
-    /// delivered one latency later than the command before it.
-    pub fn reaction_time(&self) -> f64 {
-        self.latency * if self.is_instant() { 1.0 } else { 2.0 }
+    /// The time from a measurement until a velocity with this limit on its `acceleration` has surely
+    /// begun to fall. A ramp of commands may be delivered a latency later than the command before it.
+    pub fn reaction_time(&self, acceleration: f64) -> f64 {
+        self.latency * if acceleration.is_finite() { 2.0 } else { 1.0 }
     }
 
     /// A bound on the way from a measurement to rest, if the robot is not above `speed` and
     /// `turn_rate`, and the next command begins to brake.
     pub fn travel(&self, speed: f64, turn_rate: f64) -> f64 {
-        let braking_time = speed / self.acceleration;
+        let (linear, angular) = (self.acceleration, self.turn_acceleration());
+        let braking_time = speed / linear;
         let moving_time =
-            self.reaction_time() + braking_time + turn_rate / self.turn_acceleration();
-        speed * (self.reaction_time() + braking_time / 2.0) + self.velocity_error * moving_time
+            self.reaction_time(linear.min(angular)) + braking_time + turn_rate / angular;
+        speed * (self.reaction_time(linear) + braking_time / 2.0)
+            + self.velocity_error * moving_time
     }
 
     /// The greatest speed whose [`travel`](Self::travel) is within `room`, or 0.
     pub fn speed_for(&self, room: f64, turn_rate: f64) -> f64 {
         let room = (room - self.travel(0.0, turn_rate)).max(0.0);
-        let linear = self.reaction_time() + self.velocity_error / self.acceleration;
+        let linear =
+            self.reaction_time(self.acceleration) + self.velocity_error / self.acceleration;
         2.0 * room / (linear + (linear * linear + 2.0 * room / self.acceleration).sqrt())
     }
 
     /// A bound on the angle from a measurement to the end of a turn at `rate`.
     pub fn turn_travel(&self, rate: f64) -> f64 {
-        rate * (self.reaction_time() + rate / self.turn_acceleration() / 2.0)
+        let acceleration = self.turn_acceleration();
+        rate * (self.reaction_time(acceleration) + rate / acceleration / 2.0)
     }
 
     /// The limit on turn acceleration; infinite if there is none.

@@ -2,15 +2,18 @@
 
 use proviso_model::Mission;
 
-use super::law::{Aim, Driver, Fix};
+use super::law::{Aim, Driver};
 use super::reading::{Reader, depth};
 use super::tracker::{Layout, Tracker};
-use super::{Funnel, FunnelController, Law, Plan, Policy};
+use super::{Funnel, FunnelController, Law, Plan, Point, Policy, distance};
 use crate::supervisor::{Run, Sample};
 use crate::{Body, Controller, Decision, Status};
 
 /// Below 1, so that of two equally good funnels the further is taken and the path is straighter.
 const FAR_SIGHT: f64 = 0.9;
+
+/// How many centres beyond the active one a robot leans towards.
+const LOOK_AHEAD: usize = 4;
 
 pub(crate) struct FunnelRun {
     layout: Layout,
@@ -131,8 +134,9 @@ impl FunnelRun {
     }
 
     /// The best cheaper funnel that can take over now.
-    fn successor(&self, body: &FunnelController, fix: &Fix) -> Option<u32> {
+    fn successor(&self, body: &FunnelController, state: &[f64]) -> Option<u32> {
         let (policy, plan) = self.course(body)?;
+        let fix = body.law.locate(state);
         let atlas = &body.atlas;
         let active = self.funnel?;
         let offset = |funnel: u32| (funnel - atlas.zone_of(funnel).funnels.start) as usize;
@@ -145,6 +149,9 @@ impl FunnelRun {
             return Some(parent);
         }
         let envelope = self.driver.envelope();
+        let score = |funnel: &Funnel, apart: f64, cost: f32| {
+            FAR_SIGHT * apart + self.driver.detour(state, funnel, apart) + f64::from(cost)
+        };
         let mut best = None;
         let mut least = f64::INFINITY;
         atlas
@@ -161,8 +168,11 @@ impl FunnelRun {
                 let Some(their_cost) = theirs.map(|plan| plan.costs[offset(index)]) else {
                     return;
                 };
-                let score = FAR_SIGHT * apart + f64::from(their_cost);
-                if their_cost >= cost || score >= least {
+                if their_cost >= cost {
+                    return;
+                }
+                let score = score(funnel, apart, their_cost);
+                if score >= least {
                     return;
                 }
                 let depth = funnel.radius - fix.lift(apart);
@@ -173,13 +183,13 @@ impl FunnelRun {
                 }
             });
         // The parent is taken even when it looks worse, since progress rests on it.
-        let staying = FAR_SIGHT * super::distance(&fix.point, &here.center) + f64::from(cost);
+        let staying = score(here, distance(&fix.point, &here.center), cost);
         let near_centre = fix.distance_to(here) <= body.law.core().max(0.3 * here.radius);
         best.filter(|_| least <= staying || near_centre)
     }
 
     fn drive(&mut self, mission: &Mission, body: &FunnelController, state: &[f64]) -> bool {
-        if let Some(next) = self.successor(body, &body.law.locate(state)) {
+        if let Some(next) = self.successor(body, state) {
             self.funnel = Some(next);
             self.driver.enter();
             let readings = &mut self.wanted[..self.layout.modes];
@@ -191,12 +201,22 @@ impl FunnelRun {
             return false;
         };
         let funnels = &body.atlas.funnels;
-        let offset = (active - body.atlas.zone_of(active).funnels.start) as usize;
-        let aim = match self.course(body).map(|(_, plan)| plan.parents[offset]) {
-            None => Aim::Hold,
-            Some(parent) if parent == active => Aim::Settle,
-            Some(parent) => Aim::Pass(&funnels[parent as usize]),
-        };
+        let aim = self.course(body).map_or(Aim::Hold, |(policy, _)| {
+            let mut ahead = policy
+                .path(&body.atlas, active)
+                .skip(1)
+                .map(|it| &funnels[it as usize]);
+            let Some(next) = ahead.next() else {
+                return Aim::Settle;
+            };
+            let (mut sum, mut count) = (next.center, 1.0);
+            for funnel in ahead.take(LOOK_AHEAD - 1) {
+                sum = std::array::from_fn(|i| sum[i] + funnel.center[i]);
+                count += 1.0;
+            }
+            let beyond: Point = sum.map(|it| it / count);
+            Aim::Pass { next, beyond }
+        });
         self.driver.drive(state, &funnels[active as usize], aim)
     }
 
@@ -275,14 +295,10 @@ impl Run for FunnelRun {
     fn way_ahead(&self, controller: &Controller) -> Vec<Vec<f64>> {
         let (_, body) = parts(controller);
         let atlas = &body.atlas;
-        let parent = |&funnel: &u32| {
-            let plan =
-                body.policies[self.policy? as usize].plan(atlas.funnels[funnel as usize].zone)?;
-            let parent = plan.parents[(funnel - atlas.zone_of(funnel).funnels.start) as usize];
-            (parent != funnel).then_some(parent)
+        let (Some(policy), Some(funnel)) = (self.policy, self.funnel) else {
+            return Vec::new();
         };
-        std::iter::successors(self.funnel, parent)
-            .take(atlas.funnels.len())
+        (body.policies[policy as usize].path(atlas, funnel))
             .map(|funnel| body.law.state_at(&atlas.funnels[funnel as usize].center))
             .collect()
     }

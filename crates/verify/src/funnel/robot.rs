@@ -68,8 +68,13 @@ pub(super) fn check_law(mission: &Mission, law: &RobotLaw) -> Finding {
     check_constants(mission, law)?;
     let (error, drift, latency) = (law.position_error, law.velocity_error, law.latency);
     let turn_acceleration = law.steering.map_or(f64::INFINITY, |it| it.acceleration);
-    let lags = law.acceleration.is_finite() || turn_acceleration.is_finite();
-    let reaction = if lags { 2.0 * latency } else { latency };
+    let reaction = |acceleration: f64| {
+        if acceleration.is_finite() {
+            2.0 * latency
+        } else {
+            latency
+        }
+    };
     // The time that is lost in coming up to `top` and back to rest.
     let ramps = |top: f64, acceleration: f64| match acceleration.is_finite() {
         true => top / acceleration + 2.0 * latency,
@@ -80,7 +85,8 @@ pub(super) fn check_law(mission: &Mission, law: &RobotLaw) -> Finding {
     let mut slow_time = ramps(speed, law.acceleration);
     if let Some(steering) = law.steering {
         let rate = steering.careful_rate;
-        misaim += (rate * reaction + rate * rate / (2.0 * turn_acceleration)) / 2.0;
+        misaim +=
+            (rate * reaction(turn_acceleration) + rate * rate / (2.0 * turn_acceleration)) / 2.0;
         slow_time += (PI + law.heading_error + misaim) / rate + ramps(rate, turn_acceleration);
     }
     let reserve = drift * slow_time;
@@ -97,8 +103,11 @@ pub(super) fn check_law(mission: &Mission, law: &RobotLaw) -> Finding {
         "a careful leg can stray {cone:.3} rad from its direction, so it need not come nearer"
     );
     let braking_time = speed / law.acceleration;
-    let overshoot = (speed + drift) * reaction + (speed / 2.0 + drift) * braking_time;
-    let along = error + overshoot.max(reserve);
+    let overshoot = speed * reaction(law.acceleration)
+        + drift * reaction(law.acceleration.min(turn_acceleration))
+        + (speed / 2.0 + drift) * braking_time;
+    // A robot that the turn has drifted past the centre does not drive, and is within `across`.
+    let along = error + overshoot.max(drift * ramps(speed, law.acceleration));
     let across = (error + reserve + (law.final_leg + along) * cone.sin()) / cone.cos();
     let end = along.hypot(across);
     require!(

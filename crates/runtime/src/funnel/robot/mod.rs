@@ -6,10 +6,12 @@
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
-use super::careful::{Advice, Leg, wrap};
+use super::careful::{Advice, Leg};
 use super::law::Aim;
 use super::peak::Peak;
-use super::{Funnel, RobotLaw, Steering, distance};
+use super::pursuit::{Sight, change, pursue, ramp};
+use super::smoother::Smoother;
+use super::{Funnel, RobotLaw, distance};
 
 const STOP: [f64; 2] = [0.0; 2];
 
@@ -25,6 +27,9 @@ pub(super) struct Robot {
     mode: Mode,
     /// How long it has tried to get through this funnel.
     effort: f64,
+    /// The most room that a measurement in this funnel has shown, less the way since.
+    best_room: f64,
+    smoother: Smoother,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -35,17 +40,6 @@ enum Mode {
     Centred,
     /// Near enough to the centre of a root; it will not move again for noise.
     Settled,
-}
-
-/// Where the centre is measured to be.
-#[derive(Clone, Copy)]
-struct Sight {
-    offset: [f64; 2],
-    range: f64,
-    /// The angle from the direction of travel to the centre.
-    misalignment: f64,
-    /// How far the real robot surely is from the rim.
-    room: f64,
 }
 
 impl Robot {
@@ -59,6 +53,8 @@ impl Robot {
             turn_rate: Peak::new(law.latency),
             mode: Mode::Free,
             effort: 0.0,
+            best_room: f64::NEG_INFINITY,
+            smoother: Smoother::default(),
         }
     }
 
@@ -70,6 +66,7 @@ impl Robot {
     }
 
     pub fn wait(&mut self, elapsed: f64) {
+        self.best_room -= (self.speed.get() + self.law.velocity_error) * elapsed;
         self.elapsed = elapsed.min(self.law.latency);
         self.speed.wait(self.elapsed);
         self.turn_rate.wait(self.elapsed);
@@ -99,6 +96,16 @@ impl Robot {
         law.position_error + at_top_speed.min(0.6 * (funnel.radius - law.position_error))
     }
 
+    pub fn detour(&self, state: &[f64], funnel: &Funnel, apart: f64) -> f64 {
+        let Some(steering) = self.law.steering else {
+            return 0.0;
+        };
+        let along = |i: usize| (funnel.center[i] - state[i]) * self.smoother.facing()[i];
+        let cosine = (along(0) + along(1)) / apart.max(1e-9);
+        let chord = (2.0 - 2.0 * cosine).max(0.0).sqrt();
+        chord * self.law.max_speed / steering.max_rate
+    }
+
     /// Whether a final leg has ended, and the measured `range` to the centre agrees.
     pub fn is_centred(&self, range: f64) -> bool {
         matches!(self.mode, Mode::Centred) && range <= self.law.core + self.law.position_error
@@ -107,6 +114,7 @@ impl Robot {
     pub fn enter(&mut self) {
         self.mode = Mode::Free;
         self.effort = 0.0;
+        self.best_room = f64::NEG_INFINITY;
     }
 
     pub fn input(&self) -> &[f64] {
@@ -114,6 +122,7 @@ impl Robot {
     }
 
     pub fn halt(&mut self) {
+        self.best_room = f64::NEG_INFINITY;
         if let Mode::Careful(leg) = &mut self.mode {
             leg.interrupt(&self.law);
         }
@@ -121,8 +130,12 @@ impl Robot {
     }
 
     pub fn drive(&mut self, state: &[f64], funnel: &Funnel, aim: Aim) -> bool {
-        let sight = self.sight(state, funnel);
-        let passing = matches!(aim, Aim::Pass(_));
+        let sight = Sight::new(&self.law, state, &funnel.center);
+        let room = self.room(sight, funnel);
+        let pose = self
+            .smoother
+            .update(&self.law, self.command, self.elapsed, state);
+        let passing = matches!(aim, Aim::Pass { .. });
         // An omni robot that chased a new command now could shed its old velocity too slowly.
         if self.law.steering.is_none() && self.command == STOP && self.coasting[0] > 1e-9 {
             self.issue(STOP);
@@ -131,7 +144,7 @@ impl Robot {
         let overdue = self.effort > self.patience(funnel);
         if let Mode::Careful(mut leg) = self.mode {
             let crawl = self.law.travel(self.crawl(), 0.0);
-            let has_room = sight.room >= crawl + self.travel_with(STOP);
+            let has_room = room >= crawl + self.travel_with(STOP);
             if has_room && !overdue {
                 self.mode = Mode::Free;
             } else if has_room && !passing {
@@ -155,7 +168,7 @@ impl Robot {
         let wants_to_move = match (aim, self.mode) {
             (Aim::Hold, _) | (Aim::Settle, Mode::Centred | Mode::Settled) => false,
             (Aim::Settle, _) => true,
-            (Aim::Pass(_), _) => !self.is_centred(sight.range),
+            (Aim::Pass { .. }, _) => !self.is_centred(sight.range),
         };
         let mut command = None;
         if wants_to_move {
@@ -163,7 +176,15 @@ impl Robot {
             self.mode = Mode::Free;
             let arrived = !passing && sight.range <= self.law.core.max(0.2 * funnel.radius);
             if !overdue && !arrived {
-                command = self.certified_command(sight, self.cruise(sight, funnel, aim));
+                let center = Sight::new(&self.law, &pose, &funnel.center);
+                let goal = match aim {
+                    Aim::Pass { beyond, .. } => {
+                        center.leaning(&self.law, Sight::new(&self.law, &pose, &beyond))
+                    }
+                    _ => center,
+                };
+                command =
+                    self.certified_command(sight, room, goal, self.cruise(center, funnel, aim));
             }
             if command.is_none() && !passing {
                 self.mode = Mode::Settled;
@@ -175,16 +196,13 @@ impl Robot {
         passing || self.command != STOP
     }
 
-    fn sight(&self, state: &[f64], funnel: &Funnel) -> Sight {
-        let offset = [funnel.center[0] - state[0], funnel.center[1] - state[1]];
-        let range = offset[0].hypot(offset[1]);
-        let turn = |_| wrap(offset[1].atan2(offset[0]) - state[2]);
-        Sight {
-            offset,
-            range,
-            misalignment: self.law.steering.map_or(0.0, turn),
-            room: funnel.radius - range - self.law.position_error,
-        }
+    /// How far the real robot surely is from the rim, as of a measurement within the last latency.
+    /// An earlier, better measurement still counts, less the way since and its own age.
+    fn room(&mut self, sight: Sight, funnel: &Funnel) -> f64 {
+        let measured = funnel.radius - sight.range - self.law.position_error;
+        let remembered = self.best_room - self.doubt() + self.law.position_error;
+        self.best_room = self.best_room.max(measured);
+        measured.max(remembered)
     }
 
     /// Twice the time that a careful robot would take to cross the funnel.
@@ -204,7 +222,7 @@ impl Robot {
     fn cruise(&self, sight: Sight, funnel: &Funnel, aim: Aim) -> f64 {
         let law = &self.law;
         let (room_after, limit_after) = match aim {
-            Aim::Pass(next) => {
+            Aim::Pass { next, .. } => {
                 let depth = next.radius - distance(&funnel.center, &next.center);
                 ((depth - law.position_error).max(0.0), next.speed_limit)
             }
@@ -215,45 +233,30 @@ impl Robot {
         speed.max(self.crawl()).min(limit)
     }
 
-    /// A certified command towards the centre, at `speed` or as near to it as there is room for.
-    fn certified_command(&self, sight: Sight, speed: f64) -> Option<[f64; 2]> {
+    /// A certified command towards `goal`, at `speed` or as near to it as there is room for.
+    fn certified_command(
+        &self,
+        center: Sight,
+        room: f64,
+        goal: Sight,
+        speed: f64,
+    ) -> Option<[f64; 2]> {
         let certified = |command: &[f64; 2]| {
-            self.travel_with(*command) <= sight.room || self.descends(sight, *command)
+            self.travel_with(*command) <= room || self.descends(center, *command)
         };
-        let command = self.ramp(self.pursue(sight, speed));
+        let command = self.ramp(pursue(&self.law, goal, speed));
         if certified(&command) {
             return Some(command);
         }
         let turn_rate = self.turn_rate.get().max(self.magnitudes(command)[1]);
-        let slower = (0.999 * self.law.speed_for(sight.room, turn_rate)).min(speed);
-        (slower >= self.crawl())
-            .then(|| self.ramp(self.pursue(sight, slower)))
-            .filter(certified)
-    }
-
-    /// The feedback law.
-    fn pursue(&self, sight: Sight, speed: f64) -> [f64; 2] {
-        let Some(steering) = self.law.steering else {
-            return sight.offset.map(|it| it * speed / sight.range.max(1e-12));
-        };
-        let error = sight.misalignment.abs();
-        let turn_rate = self.turn_rate_for(&steering, sight, speed);
-        // Slow enough that the centre stays outside the turning circle.
-        let curving = 0.4 * steering.max_rate * sight.range / error.sin().max(1e-6);
-        let forward = (speed * error.cos().max(0.0).powi(2)).min(curving);
-        [forward, turn_rate.copysign(sight.misalignment)]
-    }
-
-    /// Gentle for errors that noise can explain, and as brisk as the delay allows beyond them.
-    fn turn_rate_for(&self, steering: &Steering, sight: Sight, speed: f64) -> f64 {
-        let law = &self.law;
-        let error = sight.misalignment.abs();
-        let brisk = (0.45 / law.reaction_time()).min(4.0 * steering.max_rate);
-        let gentle = (2.0 * speed / sight.range.max(1e-9)).clamp(0.2 * brisk, 0.5 * brisk);
-        let noise = 0.1 + law.heading_error + law.position_error / sight.range.max(1e-9);
-        let rate = gentle * error + (brisk - gentle) * (error - noise.min(0.6)).max(0.0);
-        let stoppable = (steering.acceleration * error.max(1e-12)).sqrt();
-        rate.min(stoppable).min(steering.max_rate)
+        let slower = (0.999 * self.law.speed_for(room, turn_rate)).min(speed);
+        let cautious = (slower >= self.crawl()).then(|| pursue(&self.law, goal, slower));
+        let direct = pursue(&self.law, center, speed);
+        cautious
+            .into_iter()
+            .chain([direct])
+            .map(|it| self.ramp(it))
+            .find(certified)
     }
 
     /// Whether the real distance to the centre cannot grow while `command` acts. With lag, the
@@ -280,42 +283,15 @@ impl Robot {
         )
     }
 
-    /// The command nearest to `wanted` that keeps every limit.
     fn ramp(&self, wanted: [f64; 2]) -> [f64; 2] {
-        let [first, second] = self.command;
-        let reach = self.change(self.law.acceleration);
-        let Some(steering) = self.law.steering else {
-            let gap = (wanted[0] - first).hypot(wanted[1] - second);
-            if gap <= reach {
-                return wanted;
-            }
-            return [0, 1].map(|i| self.command[i] + (wanted[i] - self.command[i]) * reach / gap);
-        };
-        let turn_reach = self.change(steering.acceleration);
-        let (slowest, half_track) = ((first - reach).max(0.0), steering.track / 2.0);
-        let mut turn_rate = wanted[1].clamp(second - turn_reach, second + turn_reach);
-        if half_track > 0.0 {
-            let spare = ((self.law.max_speed - slowest) / half_track).max(0.0);
-            turn_rate = turn_rate.clamp(-spare, spare);
-        }
-        let fastest = (first + reach).min(self.law.max_speed - turn_rate.abs() * half_track);
-        [wanted[0].min(fastest).max(slowest), turn_rate]
-    }
-
-    /// How much a velocity may change since the last command.
-    fn change(&self, acceleration: f64) -> f64 {
-        if acceleration.is_finite() {
-            acceleration * self.elapsed
-        } else {
-            acceleration
-        }
+        ramp(&self.law, self.command, wanted, self.elapsed)
     }
 
     fn issue(&mut self, command: [f64; 2]) {
         let [speed, turn_rate] = self.magnitudes(command);
         self.coasting = [
-            speed.max(self.coasting[0] - self.change(self.law.acceleration)),
-            turn_rate.max(self.coasting[1] - self.change(self.law.turn_acceleration())),
+            speed.max(self.coasting[0] - change(self.law.acceleration, self.elapsed)),
+            turn_rate.max(self.coasting[1] - change(self.law.turn_acceleration(), self.elapsed)),
         ];
         self.speed.push(self.coasting[0]);
         self.turn_rate.push(self.coasting[1]);
@@ -335,3 +311,6 @@ impl Robot {
         self.speed.get() == 0.0 && self.turn_rate.get() == 0.0
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,190 @@
+//! Starting from an earlier controller of the same world.
+//!
+//! Its strategy is kept if that wins the new rules as it is. On a conflict the game is solved again
+//! over its policies, and only if those fall short are new ones grown on its funnels.
+
+use proviso_logic::Alphabet;
+use proviso_model::Mission;
+use proviso_runtime::funnel::{Funnel, FunnelController, Plan, Policy};
+use proviso_runtime::{Interrupted, Progress};
+
+use crate::cover::{Signature, Site};
+use crate::final_game::{Arena, Offer, Rest};
+use crate::found::Found;
+use crate::labels::Labels;
+use crate::letters::Conduct;
+use crate::machine::Machine;
+use crate::objectives::{InitialGame, Objective, Objectives};
+use crate::pairing::beside;
+use crate::policies::Repertoire;
+use crate::rules::{Rules, named_regions};
+use crate::search::TOLERATED_LOSS;
+
+/// An earlier controller, and what is to be done without.
+#[derive(Clone, Copy)]
+pub struct Earlier<'a> {
+    pub mission: &'a Mission,
+    pub body: &'a FunnelController,
+    /// The names of policies that may not be used.
+    pub withdrawn: &'a [String],
+}
+
+impl Earlier<'_> {
+    /// The regions that its funnels tell apart.
+    pub fn named(&self) -> Vec<u32> {
+        named_regions(
+            self.mission,
+            self.mission.assume.iter().chain(&self.mission.guarantee),
+        )
+    }
+
+    /// Why its funnels do not serve `mission`, if they do not.
+    pub fn misfit(&self, mission: &Mission) -> Option<&'static str> {
+        let (old, new) = (&self.mission.world, &mission.world);
+        let named = self.named();
+        let is_same_world = (&old.map, &old.keepout, &old.speed)
+            == (&new.map, &new.keepout, &new.speed)
+            && (&old.bounds, &old.obstacles) == (&new.bounds, &new.obstacles);
+        let needed = named_regions(mission, mission.assume.iter().chain(&mission.guarantee));
+        // An affine system's law is chosen with an eye to its start.
+        let start = |mission: &Mission| {
+            mission
+                .start
+                .clone()
+                .filter(|_| !mission.system.is_robot())
+                .map(|it| it.state)
+        };
+        if start(self.mission) != start(mission) {
+            Some("the start differs")
+        } else if (&self.mission.system, self.mission.uncertainty)
+            != (&mission.system, mission.uncertainty)
+        {
+            Some("the system or its uncertainty differs")
+        } else if !is_same_world {
+            Some("the world differs")
+        } else if self.mission.regions != mission.regions {
+            Some("the regions differ")
+        } else if !needed.iter().all(|region| named.contains(region)) {
+            Some("the rules name a region that its rules did not")
+        } else {
+            None
+        }
+    }
+
+    pub fn sites(&self) -> Vec<Site> {
+        let atlas = &self.body.atlas;
+        let site = |funnel: &Funnel| Site {
+            center: funnel.center,
+            radius: funnel.radius,
+            speed_limit: funnel.speed_limit,
+            signature: Signature::from(&atlas.zones[funnel.zone as usize]),
+        };
+        atlas.funnels.iter().map(site).collect()
+    }
+
+    /// The labels of its zones, and of each reading of each.
+    pub fn labels(&self) -> (Labels, Vec<Vec<u32>>) {
+        let mut labels = Labels::default();
+        let zones = self.body.atlas.zones.iter();
+        let shown = zones
+            .map(|zone| labels.readings(&Signature::from(zone)))
+            .collect();
+        (labels, shown)
+    }
+
+    /// A controller made of its policies alone that wins from nearly all that it did, and whether
+    /// its strategy was kept too.
+    pub fn adapt(
+        &self,
+        mission: &Mission,
+        rules: &Rules,
+        alphabet: &Alphabet,
+        progress: &dyn Progress,
+    ) -> Result<Option<(Found, bool)>, Interrupted> {
+        let (labels, shown) = self.labels();
+        let Some(machine) = &Machine::new(mission, rules, alphabet, progress)? else {
+            return Ok(None);
+        };
+        let initial = InitialGame::solve(machine, &labels, Conduct::Honest, progress)?;
+        let objectives = initial.objectives(&labels);
+        let repertoire = self.repertoire(shown, &objectives);
+        let mut is_expected = vec![false; repertoire.labels.len()];
+        for funnel in self
+            .body
+            .winning_funnels(self.mission, &self.mission.start_context())
+        {
+            is_expected[self.body.atlas.funnels[funnel as usize].zone as usize] = true;
+        }
+        for (is_expected, shown) in is_expected.iter_mut().zip(&repertoire.labels) {
+            *is_expected &= shown.iter().all(|&label| initial.always_wins_first(label));
+        }
+
+        let attempt = |machine: &Machine, offer: Offer| {
+            let arena = Arena {
+                machine,
+                labels: &labels,
+                repertoire: &repertoire,
+                objectives: &objectives,
+                conduct: Conduct::Honest,
+                offer,
+                rest: Rest::WhereCertain,
+            };
+            let found = Found::solve(mission, &self.body.law, rules, alphabet, &arena, progress)?;
+            Ok(found.filter(|found| found.loss(&is_expected) <= TOLERATED_LOSS))
+        };
+        if self.mission.context == mission.context {
+            let (paired, situations) = beside(machine, &self.body.strategy);
+            let offer = Offer::Inherited {
+                strategy: &self.body.strategy,
+                situations: &situations,
+            };
+            if let Some(found) = attempt(&paired, offer)? {
+                return Ok(Some((found, true)));
+            }
+        }
+        for offer in [Offer::Own, Offer::All] {
+            if let Some(found) = attempt(machine, offer)? {
+                return Ok(Some((found, false)));
+            }
+        }
+        Ok(None)
+    }
+
+    fn repertoire(&self, labels: Vec<Vec<u32>>, objectives: &Objectives) -> Repertoire {
+        let mut policies = self.body.policies.clone();
+        for policy in policies
+            .iter_mut()
+            .filter(|it| self.withdrawn.contains(&it.name))
+        {
+            policy.plans.clear();
+        }
+        let serves = |policy: &Policy| {
+            // It ends in the objective, and only there does it meet it for certain.
+            let meets = |objective: &&Objective| {
+                let is_met = |plan: &Plan| {
+                    labels[plan.zone as usize]
+                        .iter()
+                        .all(|&it| objective.reach.contains(it as usize))
+                };
+                !policy.plans.is_empty()
+                    && policy
+                        .plans
+                        .iter()
+                        .all(|plan| plan.is_target == is_met(plan))
+            };
+            objectives
+                .all
+                .iter()
+                .filter(meets)
+                .map(|it| it.target)
+                .collect()
+        };
+        Repertoire {
+            atlas: self.body.atlas.clone(),
+            serves: policies.iter().map(serves).collect(),
+            policies,
+            labels,
+            areas: Vec::new(),
+        }
+    }
+}
