@@ -1,16 +1,16 @@
 //! The final game: the controller picks a policy, and the environment picks what happens under it.
 //!
 //! Between letters the funnels may change zone, or nothing may happen for ever; the last letter
-//! then decides the run. A policy that is held does not stay outside its target for ever, which is
-//! its persistent live group.
+//! then decides the run.
 
-use proviso_games::{AugmentedTemplate, GroupEdge, PersistentLiveGroup, Player, solve_augmented};
+use proviso_games::{AugmentedTemplate, Player, solve_augmented};
 use proviso_runtime::funnel::{HOLD, Move, OutputChoice, Plan, Situation, Strategy};
 use proviso_runtime::{Interrupted, Progress};
 
 use crate::explorer::Explored;
 use crate::labels::Labels;
 use crate::letters::{Conduct, Letters, Next};
+use crate::live_groups::live_groups;
 use crate::machine::Machine;
 use crate::objectives::Objectives;
 use crate::policies::Repertoire;
@@ -25,6 +25,8 @@ pub enum Offer<'a> {
     },
     /// Those that lead to what that state's objectives ask for.
     Own,
+    /// Those, and the ones that only settle or cross.
+    Local,
     All,
 }
 
@@ -103,7 +105,7 @@ impl Arena<'_> {
         let explored = Explored::new(roots, progress, |vertex, successors| {
             self.expand(vertex, &usable, &mut letters, successors)
         })?;
-        let groups = self.live_groups(&explored);
+        let groups = live_groups(self, &explored);
         let template = solve_augmented(&explored.game, &groups, &|| progress.cancelled())
             .map_err(|_| Interrupted::Cancelled)?;
         Ok(FinalGame { explored, template })
@@ -206,6 +208,7 @@ impl Arena<'_> {
                 (true, 0) => 0,
                 (false, 1) => 1,
                 (false, 0) => 3,
+                (false, 3) if matches!(self.offer, Offer::Local) => 4,
                 (false, _) if matches!(self.offer, Offer::All) => 4,
                 _ => return None,
             };
@@ -218,7 +221,7 @@ impl Arena<'_> {
 
     /// How well a policy suits a position: 0 if it leads to what the state's objectives ask for,
     /// 1 if it makes a calm reading certain, 2 if it serves another state, and 3 otherwise.
-    fn tier(&self, situation: u32, place: Place, policy: u32) -> u8 {
+    pub fn tier(&self, situation: u32, place: Place, policy: u32) -> u8 {
         let Situation { root, calm, .. } = self.machine.situations[situation as usize];
         let serves = &self.repertoire.serves[policy as usize];
         let wanted = self.objectives.wanted.get(&root).into_iter().flatten();
@@ -245,122 +248,6 @@ impl Arena<'_> {
 
     fn number(&self, place: Place) -> u32 {
         self.repertoire.atlas.zones[place.zone as usize].first_place + u32::from(place.reading)
-    }
-
-    /// For each policy and tier, a group over the positions that it suits at least that well. A
-    /// robot stands still while it is owed a change, so no group counts on progress
-    /// where it could be owed one for ever.
-    fn live_groups(&self, explored: &Explored<Vertex>) -> Vec<PersistentLiveGroup> {
-        let repertoire = self.repertoire;
-        let restless = self.owing_for_ever(explored);
-        let mut between = vec![Vec::new(); repertoire.atlas.zones.len()];
-        let mut choices = vec![Vec::new(); repertoire.policies.len()];
-        for (vertex, key) in (0..).zip(&explored.keys) {
-            match *key {
-                Vertex::Change { zone, .. }
-                | Vertex::Node {
-                    place: Place { zone, .. },
-                    ..
-                } => {
-                    between[zone as usize].push(vertex);
-                }
-                Vertex::Following {
-                    situation,
-                    place,
-                    policy,
-                } => {
-                    let position = explored.game.predecessors(vertex)[0];
-                    if !restless[position as usize] {
-                        let tier = self.tier(situation, place, policy);
-                        choices[policy as usize].push((position, vertex, tier, place.zone));
-                    }
-                }
-                _ => {}
-            }
-        }
-        let mut groups = Vec::new();
-        for (policy, choices) in repertoire.policies.iter().zip(&choices) {
-            let mut costs = vec![None; between.len()];
-            let mut shared = Vec::new();
-            for plan in policy.plans.iter().filter(|plan| !plan.is_target) {
-                costs[plan.zone as usize] =
-                    Some(plan.costs.iter().sum::<f32>() / plan.costs.len() as f32);
-                shared.extend(&between[plan.zone as usize]);
-            }
-            for tier in 0..4 {
-                if !choices
-                    .iter()
-                    .any(|it| it.2 == tier && costs[it.3 as usize].is_some())
-                {
-                    continue;
-                }
-                let edge = |&(from, to, suits, zone): &(u32, u32, u8, u32)| {
-                    let cost = costs[zone as usize].filter(|_| suits <= tier)?;
-                    Some(GroupEdge { from, to, cost })
-                };
-                let edges: Vec<GroupEdge> = choices.iter().filter_map(edge).collect();
-                let ends = edges.iter().flat_map(|edge| [edge.from, edge.to]);
-                let sources = ends.chain(shared.iter().copied()).collect();
-                groups.push(PersistentLiveGroup {
-                    sources,
-                    edges,
-                    targets: Vec::new(),
-                    tier,
-                });
-            }
-        }
-        groups
-    }
-
-    /// For each position, whether the world can go on owing a change for ever while the robot stays
-    /// in its zone. Such a play runs along owed positions and the letters between them.
-    fn owing_for_ever(&self, explored: &Explored<Vertex>) -> Vec<bool> {
-        let game = &explored.game;
-        let mut stalls_at: Vec<Vec<u32>> = vec![Vec::new(); game.vertex_count()];
-        let mut ways_on = vec![0; game.vertex_count()];
-        for (vertex, key) in (0..).zip(&explored.keys) {
-            match *key {
-                Vertex::Position { situation, place } => {
-                    let Situation { root, owed, .. } = self.machine.situations[situation as usize];
-                    let change = explored.vertex(Vertex::Change {
-                        root,
-                        zone: place.zone,
-                    });
-                    if let Some(change) = change.filter(|_| owed) {
-                        stalls_at[change as usize].push(vertex);
-                        ways_on[vertex as usize] = 1;
-                    }
-                }
-                Vertex::Change { .. } | Vertex::Node { .. } => {
-                    ways_on[vertex as usize] = game.successors(vertex).len();
-                }
-                _ => {}
-            }
-        }
-        let mut ended: Vec<u32> = game
-            .vertices()
-            .filter(|&it| ways_on[it as usize] == 0)
-            .collect();
-        while let Some(vertex) = ended.pop() {
-            let is_letter = |&&before: &&u32| {
-                matches!(
-                    explored.keys[before as usize],
-                    Vertex::Change { .. } | Vertex::Node { .. }
-                )
-            };
-            for &before in game
-                .predecessors(vertex)
-                .iter()
-                .filter(is_letter)
-                .chain(&stalls_at[vertex as usize])
-            {
-                ways_on[before as usize] -= 1;
-                if ways_on[before as usize] == 0 {
-                    ended.push(before);
-                }
-            }
-        }
-        ways_on.iter().map(|&ways| ways > 0).collect()
     }
 
     /// The first move that the template allows in each winning position and choice of outputs.

@@ -63,7 +63,9 @@ impl Labels {
         let is_left = |region: FixedBitSet| region.is_disjoint(target) && !is_shunned(&region);
         let has_open_floor = target.ones().any(|label| self.sets[label].is_empty());
         let goal = if has_open_floor {
-            names(&is_left, " and ").map(|names| format!("leave {names}"))
+            // The regions that an objective merely does not care for would make a long, useless list.
+ let few = |names: &String| names.matches(" and ").count() < 2;
+ names(&is_left, " and ").filter(few).map(|names| format!("leave {names}"))
         } else {
             let common = names(&|region| target.is_subset(&region), " and ");
             (common.or_else(|| names(&is_enough, " or "))).map(|names| format!("go to {names}"))

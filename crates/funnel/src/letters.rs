@@ -10,9 +10,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::machine::Machine;
 
-/// Beyond this many ways to pick a context, the choice is made a variable at a time. The parts are
-/// then shared between states, and contexts are never listed.
-const WIDEST_CHOICE: usize = 40;
+/// The mode is picked first, and then the flags. Beyond this many ways to pick those, they are picked
+/// a few at a time. The parts are shared between states, and contexts are never listed.
+const WIDEST_CHOICE: usize = 16;
 
 /// Whether the controller may win by leaving the environment no way to keep an assumption.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,8 +82,8 @@ impl<'a> Letters<'a> {
                     answers.map(|(leaf, _)| Next::Node(leaf)).collect(),
                 )
             }
-            Node::Branch { low, high, .. } => {
-                let options = self.either(low, high).into_iter();
+            Node::Branch { .. } => {
+                let options = self.options(node).into_iter();
                 (Player::Odd, 0, options.map(Next::Node).collect())
             }
         };
@@ -137,8 +137,10 @@ impl<'a> Letters<'a> {
                 _ => [node].into(),
             },
             Node::Branch { variable, .. } if variable >= self.machine.first_output => [node].into(),
-            Node::Branch { low, high, .. } => match self.either(low, high) {
-                wide if wide.len() > WIDEST_CHOICE => [node].into(),
+            Node::Branch { variable, .. } => match self.options(node) {
+                wide if wide.len() > WIDEST_CHOICE && variable >= self.machine.first_flag => {
+                    [node].into()
+                }
                 narrow => narrow.into(),
             },
         };
@@ -146,8 +148,25 @@ impl<'a> Letters<'a> {
         frontier
     }
 
-    fn either(&mut self, low: u32, high: u32) -> Vec<u32> {
-        let mut nodes = [&self.frontier(low)[..], &self.frontier(high)[..]].concat();
+    /// The frontier below a node that asks for a mode or a flag.
+    fn options(&mut self, node: u32) -> Vec<u32> {
+        let Machine {
+            diagram,
+            first_flag,
+            ..
+        } = self.machine;
+        let is_mode = |node| matches!(diagram.node(node), Node::Branch { variable, .. } if variable < *first_flag);
+        let mut nodes = Vec::new();
+        if let Node::Branch { low, high, .. } = diagram.node(node) {
+            for child in [low, high] {
+                match self.frontier(child) {
+                    flags if is_mode(node) && !is_mode(child) && flags.len() > 2 => {
+                        nodes.push(child)
+                    }
+                    frontier => nodes.extend_from_slice(&frontier),
+                }
+            }
+        }
         nodes.sort_unstable();
         nodes.dedup();
         nodes

@@ -13,6 +13,7 @@ mod free_game;
 mod honesty;
 mod labels;
 mod letters;
+mod live_groups;
 mod machine;
 mod network;
 mod objectives;

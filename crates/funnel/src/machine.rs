@@ -21,6 +21,7 @@ pub struct Machine {
     pub transitions: Vec<Transition>,
     pub situations: Vec<Situation>,
     pub first_context: u32,
+    pub first_flag: u32,
     pub first_output: u32,
 }
 
@@ -97,6 +98,7 @@ impl Machine {
             initial_root: roots[0],
             transitions: product.transitions.into_values(),
             first_context: mission.regions.len() as u32,
+            first_flag: (mission.regions.len() + mission.context.modes.len()) as u32,
             first_output: (alphabet.names().len() - outputs) as u32,
         }))
     }

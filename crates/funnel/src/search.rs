@@ -21,6 +21,9 @@ use crate::space::Space;
 /// Losing fewer than this share of the funnels is not worth a larger game.
 pub const TOLERATED_LOSS: f64 = 0.005;
 
+/// The number of situations times zones times policies beyond which a game counts as large.
+const LARGE_GAME: usize = 2_000_000;
+
 /// A mission's geometry, covered and linked.
 #[derive(Clone)]
 pub struct Ground<'a> {
@@ -150,15 +153,24 @@ impl<'a> Ground<'a> {
         first.extend(policies::for_settling(mission, network));
         let mut repertoire = add(first)?;
         let mut best: Option<(Found, f64)> = None;
-        let stages = [
-            (Offer::Own, Rest::WhereCertain),
-            (Offer::All, Rest::WhereCertain),
-            (Offer::All, Rest::WhereCertain),
-            (Offer::All, Rest::Anywhere),
-        ];
+        // Offering every policy everywhere finds the most direct ways, but makes a large game larger.
+        let is_large =
+            machine.situations.len() * repertoire.atlas.zones.len() * repertoire.policies.len()
+                > LARGE_GAME;
+        let certain = Rest::WhereCertain;
+        let stages = match is_large {
+            false => vec![
+                (Offer::Own, certain),
+                (Offer::All, certain),
+                (Offer::All, certain),
+                (Offer::All, Rest::Anywhere),
+            ],
+            true => vec![(Offer::Local, certain), (Offer::Local, Rest::Anywhere)],
+        };
+        let refined_from = stages.len() - 2;
         for (stage, (offer, rest)) in stages.into_iter().enumerate() {
-            if stage == 2 {
-                progress.begin("refining the policies", 0.8)?;
+            if stage == refined_from {
+                progress.begin("refining the policies", 0.67 + 0.06 * stage as f64)?;
                 repertoire = add(policies::for_crossings(mission, network))?;
             } else if rest == Rest::Anywhere && best.is_some() {
                 break;

@@ -68,7 +68,7 @@ impl Controller {
     /// The contents of its file. Equal controllers give equal bytes.
     pub fn to_bytes(&self) -> Vec<u8> {
         let (engine, body) = match &self.body {
-            Body::Funnel(body) => ("funnel", file::pack(body)),
+            Body::Funnel(body) => ("funnel", file::pack_plainly(body)),
             Body::Polytope(body) => ("polytope", file::pack(body)),
         };
         let contents = Contents {

@@ -151,6 +151,20 @@ pub(crate) fn pack(part: &impl Serialize) -> Vec<u8> {
     packed
 }
 
+/// As [`pack`], in stored blocks: for a part that is large and would shrink too little for the time.
+pub(crate) fn pack_plainly(part: &impl Serialize) -> Vec<u8> {
+    const BLOCK: usize = u16::MAX as usize;
+    let plain = encode(part);
+    let mut stream = Vec::with_capacity(plain.len() + plain.len() / 1000 + 16);
+    for (block, is_last) in plain.chunks(BLOCK).map(|it| (it, 0)).chain([(&[][..], 1)]) {
+        let length = block.len() as u16;
+        stream.push(is_last);
+        stream.extend([length, !length].map(u16::to_le_bytes).as_flattened());
+        stream.extend(block);
+    }
+    stream
+}
+
 pub(crate) fn unpack<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, FileError> {
     let limit = (bytes.len().saturating_mul(EXPANSION)).min(LARGEST - ALLOWANCE) + ALLOWANCE;
     match decompress_to_vec_with_limit(bytes, limit) {
@@ -169,11 +183,11 @@ pub(crate) fn damaged(cause: impl ToString) -> FileError {
     FileError::Damaged(cause.to_string())
 }
 
-pub(crate) fn encode(value: &impl Serialize) -> Vec<u8> {
+fn encode(value: &impl Serialize) -> Vec<u8> {
     postcard::to_stdvec(value).expect("every sequence knows its length")
 }
 
-pub(crate) fn decode<'a, T: Deserialize<'a>>(bytes: &'a [u8]) -> Result<T, FileError> {
+fn decode<'a, T: Deserialize<'a>>(bytes: &'a [u8]) -> Result<T, FileError> {
     match postcard::take_from_bytes(bytes) {
         Ok((value, [])) => Ok(value),
         _ => Err(damaged("a part does not have the layout of its format")),
