@@ -187,7 +187,7 @@ impl Default for PolytopeSettings {
             tolerance: 1e-3,
             time_limit: None,
             max_cells: 30_000,
-            co_safe: true,
+            co_safe: false,
             round_robin: false,
         }
     }

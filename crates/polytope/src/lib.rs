@@ -102,8 +102,14 @@ pub fn synthesize(mission: &Mission, progress: &dyn Progress) -> Result<Outcome,
     let can_finish = exploration.controller.finished.contains(&true);
     if search.verdict == Some(true) && can_finish && !search.is_lasting {
         outcome.warnings.push(
-            "once the guarantees are met, the system may leave its range or touch an obstacle; \
-             `reading: infinite` in `engine` forbids that"
+            "once the guarantees are met, the system may leave its range or touch an obstacle"
+                .into(),
+        );
+    }
+    if search.verdict != Some(true) && !settings.co_safe && objective::is_co_safe(mission) {
+        outcome.warnings.push(
+            "the state must stay in its range after the guarantees are met; \
+             `reading: co_safe` in `engine` lifts that"
                 .into(),
         );
     }

@@ -138,7 +138,8 @@ impl<'a> Search<'a> {
                 analyse(&mut self.product, preferred);
             }
             action_count = Some(self.product.action_count());
-            if self.product.may_finish && self.is_done() {
+            let can_finish = self.product.objective.finished.contains(&true);
+            if (self.product.may_finish || !can_finish) && self.is_done() {
                 break;
             }
         }

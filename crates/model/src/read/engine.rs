@@ -7,7 +7,7 @@ use crate::{Engine, GridSettings, PolytopeSettings, System};
 const ALIGNMENTS: &[&str] = &["lower", "center"];
 const BETWEEN_SAMPLES: &[&str] = &["checked", "unchecked"];
 const MOST_LAYERS: usize = 16;
-const READINGS: &[&str] = &["co_safe", "infinite"];
+const READINGS: &[&str] = &["infinite", "co_safe"];
 const CONTROLLERS: &[&str] = &["layers", "round_robin"];
 const MOST_CELLS: usize = 2_000_000;
 
@@ -73,7 +73,7 @@ const POLYTOPE: &[Key] = &[
     Key::optional(
         "reading",
         Kind::Choice(READINGS),
-        "Whether the state must stay in its range after guarantees such as `F goal` are met (infinite), or not (co_safe, the default).",
+        "Whether the state must stay in its range after guarantees such as `F goal` are met (infinite, the default), or not (co_safe).",
     ),
     Key::optional(
         "controller",
@@ -184,7 +184,7 @@ fn polytope(node: &Node) -> Result<PolytopeSettings> {
         max_cells: table
             .read("max_cells", |cells| cells.count(MOST_CELLS))?
             .unwrap_or(default.max_cells),
-        co_safe: table.read("reading", |it| it.choice(READINGS))? != Some("infinite"),
+        co_safe: table.read("reading", |it| it.choice(READINGS))? == Some("co_safe"),
         round_robin: table.read("controller", |it| it.choice(CONTROLLERS))? == Some("round_robin"),
     })
 }

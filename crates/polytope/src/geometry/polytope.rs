@@ -83,13 +83,18 @@ impl Polytope {
     /// The least and greatest value of `direction · x`.
     pub fn extent(&self, direction: &[f64]) -> (f64, f64) {
         add_work(self.points.len());
-        let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
-        for vertex in self.vertices() {
-            let value = dot(direction, vertex);
-            low = if value < low { value } else { low };
-            high = if value > high { value } else { high };
+        // Most of the engine's time is spent here, and a fixed length lets the loop be unrolled.
+        match *direction {
+            [x, y, ..] if self.dimension() == 2 => {
+                let vertices = self.points.as_chunks::<2>().0.iter();
+                range(vertices.map(|it| x * it[0] + y * it[1]))
+            }
+            [x, y, z, ..] if self.dimension() == 3 => {
+                let vertices = self.points.as_chunks::<3>().0.iter();
+                range(vertices.map(|it| x * it[0] + y * it[1] + z * it[2]))
+            }
+            _ => range(self.vertices().map(|vertex| dot(direction, vertex))),
         }
-        (low, high)
     }
 
     /// The least and greatest height above the plane of `row`.
@@ -195,6 +200,11 @@ impl Polytope {
         let above: Vec<usize> = (0..heights.len()).filter(|&it| heights[it] > 0.0).collect();
         add_work(200 + n * heights.len() * (above.len() + 4));
         let new_facet = self.facets.rows().len() as u32;
+        // An edge that is cut lies only on facets that have a vertex above.
+        let mut is_cut = vec![false; new_facet as usize];
+        for facet in above.iter().flat_map(|it| &self.incidence[it * n..][..n]) {
+            is_cut[*facet as usize] = true;
+        }
         let mut points = Vec::with_capacity(self.points.len() + 2 * n * n);
         let mut incidence = Vec::with_capacity(points.capacity());
         for ((point, corner), &depth) in self.vertices().zip(self.corners()).zip(&heights) {
@@ -203,6 +213,9 @@ impl Polytope {
             }
             points.extend_from_slice(point);
             incidence.extend_from_slice(corner);
+            if corner.iter().filter(|&&it| is_cut[it as usize]).count() + 1 < n {
+                continue;
+            }
             for &other in &above {
                 let other_corner = &self.incidence[other * n..][..n];
                 let shared = corner.iter().filter(|it| other_corner.contains(it));
@@ -262,4 +275,13 @@ impl Polytope {
         };
         sides.into_iter().map(cone).sum()
     }
+}
+
+fn range(values: impl Iterator<Item = f64>) -> (f64, f64) {
+    let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
+    for value in values {
+        low = if value < low { value } else { low };
+        high = if value > high { value } else { high };
+    }
+    (low, high)
 }

@@ -123,10 +123,11 @@ fn a_goal_beyond_the_reach_of_a_stable_system_is_lost() {
 #[test]
 fn the_co_safe_reading_asks_for_nothing_after_the_goal() {
     let drifting = line(1.0, [0.5, 1.0], 0.1, &goal(1.0, 2.0, "F goal"));
-    let outcome = assert_volume(&drifting, 6.0);
+    let outcome = assert_volume(&format!("{drifting}engine: {{reading: co_safe}}"), 6.0);
     assert!(outcome.warnings[0].contains("may leave its range"));
-    assert_volume(&format!("{drifting}engine: {{reading: infinite}}"), 0.0);
-    assert!(solve(INTEGRATOR).warnings.is_empty());
+    assert!(assert_volume(&drifting, 0.0).warnings[0].contains("`reading: co_safe`"));
+    let outcome = solve(&INTEGRATOR.replace("kind: polytope", "reading: co_safe"));
+    assert!(outcome.warnings.is_empty() && volumes(&outcome)[0] > 49.68);
 }
 
 #[test]
@@ -237,9 +238,10 @@ impl Progress for Impatient {
 #[test]
 fn an_interrupted_synthesis_gives_a_sound_partial_answer() {
     let [winning, possible, _] = volumes(&solve(INTEGRATOR));
+    let co_safe = INTEGRATOR.replace("kind: polytope", "reading: co_safe");
     let mut partial = 0;
     for patience in (0..400).step_by(7) {
-        match attempt(INTEGRATOR, &Impatient(patience.into())) {
+        match attempt(&co_safe, &Impatient(patience.into())) {
             Ok(outcome) => {
                 let [fewer, more, _] = volumes(&outcome);
                 assert!(fewer <= possible && more >= winning);

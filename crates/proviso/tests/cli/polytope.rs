@@ -1,11 +1,13 @@
-//! The polytope engine in the simulator, beside the grid engine, and in the report.
+//! The polytope engine in the simulator, at the terminal and in the report.
 
 use std::path::PathBuf;
+use std::process::{Command, Stdio};
 use std::sync::Arc;
+use std::time::Duration;
 
 use proviso::sim::Options;
 use proviso::{Controller, Mission, Silent, Status, Supervisor};
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::report::probe;
 use crate::support::{controller, in_repository, proviso, simulate};
@@ -14,10 +16,11 @@ fn example(name: &str) -> PathBuf {
     in_repository(&format!("config/examples/polytope/{name}.yaml"))
 }
 
-fn variant(name: &str, old: &str, new: &str) -> Arc<Controller> {
-    let text = std::fs::read_to_string(example(name))
-        .unwrap()
-        .replace(old, new);
+fn variant(name: &str, changes: &[(&str, &str)]) -> Arc<Controller> {
+    let text = std::fs::read_to_string(example(name)).unwrap();
+    let text = changes
+        .iter()
+        .fold(text, |text, (old, new)| text.replace(old, new));
     let outcome = proviso::synthesize(&Mission::parse(&text, ".").unwrap(), &Silent);
     Arc::new(outcome.unwrap().controller.unwrap())
 }
@@ -43,8 +46,14 @@ fn the_corridors_controller_visits_each_room_six_times_in_sixty_steps() {
 
 #[test]
 fn the_other_controllers_make_progress() {
-    let in_turn = variant("corridor", "kind: polytope", "controller: round_robin");
-    let drifting = variant("double_integrator", "u: [-1, 1]", "u: [0.1, 1]");
+    let in_turn = variant("corridor", &[("kind: polytope", "controller: round_robin")]);
+    let drifting = variant(
+        "double_integrator",
+        &[
+            ("u: [-1, 1]", "u: [0.1, 1]"),
+            ("kind: polytope", "reading: co_safe"),
+        ],
+    );
     for seed in 0..6 {
         assert!(visits(&in_turn, seed, 5000.0)[1] >= 2);
         assert!(visits(&controller(&example("crossing")), seed, 600.0)[1] >= 2);
@@ -75,6 +84,55 @@ fn the_supervisor_holds_its_input_for_a_period_and_refuses_losing_states() {
         (Status::InvalidState, stopped.1)
     );
     assert_eq!(step(3.06, [0.3, 2.7]), first);
+}
+
+#[test]
+fn ctrl_c_gives_the_answer_so_far() {
+    let folder = tempfile::tempdir().unwrap();
+    let mission = folder.path().join("endless.yaml");
+    let text = std::fs::read_to_string(example("triple_integrator")).unwrap();
+    std::fs::write(
+        &mission,
+        text + "engine: {tolerance: 0, max_cells: 2000000}",
+    )
+    .unwrap();
+    let mut command = Command::new(env!("CARGO_BIN_EXE_proviso"));
+    command.args(["synth", "--json"]).arg(&mission);
+    let child = command.stdout(Stdio::piped()).spawn().unwrap();
+    // Bit 1 of the mask of caught signals is SIGINT.
+    let is_caught = |status: String| {
+        let mask = status.lines().find_map(|line| line.strip_prefix("SigCgt:"));
+        u64::from_str_radix(mask.unwrap().trim(), 16).unwrap() & 2 != 0
+    };
+    let status = format!("/proc/{}/status", child.id());
+    for _ in 0..6000 {
+        if std::fs::read_to_string(&status).is_ok_and(is_caught) {
+            break;
+        }
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    std::thread::sleep(Duration::from_secs(2));
+    let signal = format!("kill -INT {}", child.id());
+    assert!(
+        Command::new("sh")
+            .args(["-c", &signal])
+            .status()
+            .unwrap()
+            .success()
+    );
+    let answer: Value = serde_json::from_slice(&child.wait_with_output().unwrap().stdout).unwrap();
+    assert!(
+        answer["warnings"][0]
+            .as_str()
+            .unwrap()
+            .contains("interrupted"),
+        "{answer}"
+    );
+    let volume = |key: &str| answer["volume"][key].as_f64().unwrap();
+    assert!(
+        volume("winning") < 157.7 && volume("possible") > 157.5,
+        "{answer}"
+    );
 }
 
 #[test]

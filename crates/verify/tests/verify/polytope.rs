@@ -34,6 +34,10 @@ fn forged(
     .unwrap()
 }
 
+fn co_safe() -> String {
+    INTEGRATOR.replace("kind: polytope", "reading: co_safe")
+}
+
 /// The corridor with a goal that is smaller than the noise.
 fn lottery() -> String {
     CORRIDOR.replace(
@@ -46,19 +50,19 @@ fn lottery() -> String {
 fn the_examples_and_their_variants_pass() {
     let variants = [
         lottery(),
+        TRIPLE
+            .replace("regions:", "engine: {max_cells: 1000}\nregions:")
+            .replace("[-4, 0, 0]", "[0, 0, 0]"),
         CORRIDOR.replace("kind: polytope", "controller: round_robin"),
         CORRIDOR.replace("x: [-0.1, 0.1], ", ""),
-        INTEGRATOR.replace("u: [-1, 1]", "u: [0.1, 1]"),
+        co_safe().replace("u: [-1, 1]", "u: [0.1, 1]"),
         INTEGRATOR.replace(
             "box: {min: [-1, -1], max: [1, 1]}",
             "circle: {center: [0, 0], radius: 1}",
         ),
     ];
     let variants = variants.iter().map(String::as_str);
-    for text in [CORRIDOR, CROSSING, INTEGRATOR, TRIPLE]
-        .into_iter()
-        .chain(variants)
-    {
+    for text in [CORRIDOR, CROSSING, INTEGRATOR].into_iter().chain(variants) {
         assert_passes(&synthesize(text));
     }
 }
@@ -95,9 +99,8 @@ fn a_controller_fails_for_a_harder_mission() {
             words,
         );
     }
-    let infinite = INTEGRATOR.replace("kind: polytope", "reading: infinite");
     assert_fails(
-        &forged(INTEGRATOR, &infinite, |_| ()),
+        &forged(&co_safe(), INTEGRATOR, |_| ()),
         "structure",
         "no co-safe reading",
     );
@@ -124,7 +127,7 @@ fn damaged_plans_fail() {
             .for_each(|plan| plan.aims.clear());
     });
     assert_fails(&with_a_hole, "strategy", "has no plan there");
-    let finished_early = forged(INTEGRATOR, INTEGRATOR, |body| body.finished.fill(true));
+    let finished_early = forged(&co_safe(), &co_safe(), |body| body.finished.fill(true));
     assert_fails(&finished_early, "structure", "does not accept everything");
     let stretched = forged(CORRIDOR, CORRIDOR, |body| {
         if let Node::Cut { row, .. } = &mut body.tree[0] {
