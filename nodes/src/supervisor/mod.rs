@@ -161,6 +161,7 @@ impl Supervisor {
             if metronome.is_due(now) || last_tick.elapsed().as_secs_f64() >= HEARTBEAT {
                 last_tick = Instant::now();
                 metronome.ticked(now, self.tick(node, now)?);
+                self.services.reply();
                 if let Some(loaded) = self.services.finished_load() {
                     let result = loaded
                         .controller

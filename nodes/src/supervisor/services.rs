@@ -21,6 +21,8 @@ pub struct Services {
     pause: Inbox<ServiceRequest<Trigger::Service>>,
     resume: Inbox<ServiceRequest<Trigger::Service>>,
     load: Inbox<LoadRequest>,
+    /// A reply can block while DDS discovers the caller, so it waits until the command has gone out.
+    replies: Vec<(ServiceRequest<Trigger::Service>, String)>,
     /// Files are read, and missions synthesised, beside the control loop.
     loading: Option<(LoadRequest, Loading)>,
 }
@@ -37,23 +39,18 @@ impl Services {
             resume: node.serve("~/resume")?,
             load: node.serve("~/load")?,
             loading: None,
+            replies: Vec::new(),
         })
     }
 
     pub fn drain(&mut self, pilot: &mut Pilot) {
-        let answer = |request: ServiceRequest<Trigger::Service>, message| {
-            log_failure(request.respond(Trigger::Response {
-                success: true,
-                message,
-            }));
-        };
         // Of a pause and a resume that come together, the pause wins.
         for request in &mut self.resume {
-            answer(request, pilot.resume());
+            self.replies.push((request, pilot.resume()));
         }
         for request in &mut self.pause {
             pilot.pause();
-            answer(request, "paused".to_owned());
+            self.replies.push((request, "paused".to_owned()));
         }
         for request in &mut self.load {
             if self.loading.is_some() {
@@ -68,6 +65,15 @@ impl Services {
                 Ok(controller)
             });
             self.loading = Some((request, work));
+        }
+    }
+
+    pub fn reply(&mut self) {
+        for (request, message) in self.replies.drain(..) {
+            log_failure(request.respond(Trigger::Response {
+                success: true,
+                message,
+            }));
         }
     }
 
