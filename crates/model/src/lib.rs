@@ -30,4 +30,6 @@ pub use raster::{Raster, SpeedMask};
 pub use scenario::{Event, Scenario, Trigger};
 pub use schema::{mission_schema, scenario_schema};
 pub use shape::{Shape, Union};
-pub use system::{Affine, DiffDrive, Difference, Interval, Linear, Ode, Omni, System, Variable};
+pub use system::{
+    Affine, DiffDrive, Difference, Distribution, Interval, Linear, Ode, Omni, System, Variable,
+};

@@ -156,10 +156,15 @@ pub struct GridSettings {
     pub period: Option<f64>,
     /// The number of layers; 1 by default.
     pub layers: usize,
-    /// `align: center`: cell centres are multiples of the width. By default cells start at the lower bound.
+    /// `align: center`: cell centres are multiples of the width, and the state's ranges have been
+    /// replaced by the cells' union. By default cells start at the lower bound.
     pub centered: bool,
     /// Whether the motion between samples must be safe too; true by default.
     pub check_between_samples: bool,
+    /// `noise: worst_case`: whether an adversary picks the noise within its support.
+    pub worst_case_noise: bool,
+    /// The least probability of keeping the rules with which a start wins; 1 by default.
+    pub min_probability: f64,
 }
 
 /// The polytope engine's settings.

@@ -114,6 +114,21 @@ pub struct Ode {
     pub dynamics: Vec<Expression>,
     /// The worst-case range of d for each state variable; `[0, 0]` where none is given.
     pub disturbance: Vec<Interval>,
+    /// Radius of a vehicle's footprint in the plane of the first two variables; 0 by default.
+    pub radius: f64,
+}
+
+/// How one variable's noise is spread over its support, independently of the others.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Distribution {
+    /// Evenly.
+    Uniform,
+    /// As a Gaussian about the middle of the support, cut off at its ends.
+    Gaussian {
+        /// The standard deviation before the cut.
+        sigma: f64,
+    },
 }
 
 /// next x = f(x, u) + w.
@@ -127,6 +142,8 @@ pub struct Difference {
     pub dynamics: Vec<Expression>,
     /// The support of the random w for each state variable; `[0, 0]` where none is given.
     pub noise: Vec<Interval>,
+    /// The distribution of each component of w, if it is known.
+    pub distribution: Option<Vec<Distribution>>,
     /// Whether the next state is clamped to its range. Otherwise leaving the range loses.
     pub saturate: bool,
 }
@@ -144,6 +161,8 @@ pub struct Linear {
     pub b: Vec<Vec<f64>>,
     /// The support of the random w for each state variable; `[0, 0]` where none is given.
     pub noise: Vec<Interval>,
+    /// The distribution of each component of w, if it is known.
+    pub distribution: Option<Vec<Distribution>>,
 }
 
 impl System {
@@ -164,11 +183,12 @@ impl System {
         matches!(self, Self::Omni(_) | Self::DiffDrive(_))
     }
 
-    /// The radius of the footprint; 0 for a model that is not a robot.
+    /// The radius of the footprint; 0 for a model that has none.
     pub fn radius(&self) -> f64 {
         match self {
             Self::Omni(robot) => robot.radius,
             Self::DiffDrive(robot) => robot.radius,
+            Self::Ode(model) => model.radius,
             _ => 0.0,
         }
     }
@@ -225,6 +245,25 @@ impl System {
             2
         } else {
             self.input_variables().len()
+        }
+    }
+
+    /// The distribution of each state variable's noise, if it is known.
+    pub fn distribution(&self) -> Option<&[Distribution]> {
+        match self {
+            Self::Difference(Difference { distribution, .. })
+            | Self::Linear(Linear { distribution, .. }) => distribution.as_deref(),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn state_variables_mut(&mut self) -> &mut [Variable] {
+        match self {
+            Self::Omni(_) | Self::DiffDrive(_) => &mut [],
+            Self::Affine(Affine { state, .. })
+            | Self::Ode(Ode { state, .. })
+            | Self::Difference(Difference { state, .. })
+            | Self::Linear(Linear { state, .. }) => state,
         }
     }
 

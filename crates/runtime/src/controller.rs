@@ -8,6 +8,7 @@ use proviso_model::{Context, Mission, write_atomically};
 use crate::file::{self, Contents, FileError};
 use crate::funnel::FunnelController;
 use crate::polytope::{self, PolytopeController};
+use crate::grid::GridController;
 
 /// A synthesised controller. It is self-contained: the mission and its maps are part of it.
 #[derive(Clone, Debug)]
@@ -25,6 +26,8 @@ pub enum Body {
     Funnel(FunnelController),
     /// From the polytope engine.
     Polytope(PolytopeController),
+    /// From the grid engine.
+    Grid(GridController),
 }
 
 impl Controller {
@@ -34,6 +37,7 @@ impl Controller {
         match &body {
             Body::Funnel(body) => body.validate(&mission),
             Body::Polytope(body) => body.validate(&mission),
+            Body::Grid(body) => body.validate(&mission),
         }
         .map_err(FileError::Damaged)?;
         Ok(Self { mission, body })
@@ -55,6 +59,7 @@ impl Controller {
         let body = match contents.engine {
             "funnel" => Body::Funnel(file::unpack(contents.body)?),
             "polytope" => Body::Polytope(file::unpack(contents.body)?),
+            "grid" => Body::Grid(file::unpack(contents.body)?),
             other => return Err(FileError::Newer(format!("the engine {other:?}"))),
         };
         let bundle = file::unpack(contents.mission)?;
@@ -70,6 +75,7 @@ impl Controller {
         let (engine, body) = match &self.body {
             Body::Funnel(body) => ("funnel", file::pack_plainly(body)),
             Body::Polytope(body) => ("polytope", file::pack(body)),
+            Body::Grid(body) => ("grid", file::pack(body)),
         };
         let contents = Contents {
             engine,
@@ -99,6 +105,7 @@ impl Controller {
         match &self.body {
             Body::Funnel(body) => body.policies.get(policy).map_or("", |policy| &policy.name),
             Body::Polytope(_) => polytope::POLICIES.get(policy).unwrap_or(&""),
+            Body::Grid(body) => body.plans.get(policy).map_or("", |plan| &plan.name),
         }
     }
 
@@ -108,6 +115,7 @@ impl Controller {
         match &self.body {
             Body::Funnel(_) => self.mission.uncertainty.latency,
             Body::Polytope(_) => polytope::period(&self.mission),
+            Body::Grid(_) => GridController::period(&self.mission),
         }
     }
 
@@ -117,6 +125,7 @@ impl Controller {
             && match &self.body {
                 Body::Funnel(body) => body.wins(&self.mission, state, context),
                 Body::Polytope(body) => body.wins(&self.mission, state, context),
+                Body::Grid(body) => body.wins(&self.mission, state, context),
             }
     }
 
@@ -128,6 +137,7 @@ impl Controller {
         match &self.body {
             Body::Funnel(body) => body.nearest_winning(&self.mission, state, context),
             Body::Polytope(body) => body.nearest_winning(&self.mission, state, context),
+            Body::Grid(body) => body.nearest_winning(&self.mission, state, context),
         }
     }
 

@@ -7,6 +7,7 @@ mod decision;
 mod diagram;
 mod file;
 pub mod funnel;
+pub mod grid;
 mod monitor;
 mod outcome;
 pub mod polytope;

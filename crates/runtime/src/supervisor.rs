@@ -6,6 +6,7 @@ use proviso_model::{Context, Mission};
 
 use crate::funnel::FunnelRun;
 use crate::polytope::PolytopeRun;
+use crate::grid::GridRun;
 use crate::{Controller, Decision};
 
 /// What a step is given. The state and context are valid for the mission.
@@ -49,6 +50,7 @@ impl Supervisor {
         let run: Box<dyn Run> = match controller.body() {
             crate::Body::Funnel(body) => Box::new(FunnelRun::new(controller.mission(), body)),
             crate::Body::Polytope(_) => Box::new(PolytopeRun::new(&controller)),
+            crate::Body::Grid(body) => Box::new(GridRun::new(controller.mission(), body)),
         };
         Self { controller, run }
     }

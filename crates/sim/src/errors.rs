@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use proviso_model::{Interval, Mission, System, Uncertainty};
+use proviso_model::{Distribution, Engine, Interval, Mission, System, Uncertainty};
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 
@@ -59,6 +59,8 @@ pub(crate) struct Errors {
     /// An affine system's A: a disturbance reaches some variables only through it.
     coupling: Vec<Vec<f64>>,
     is_robot: bool,
+    /// The distribution of each component of a random noise.
+    noise: Option<Vec<Distribution>>,
     rng: ChaCha8Rng,
     tactic: Tactic,
     tactic_ends: f64,
@@ -79,7 +81,11 @@ impl Errors {
     pub fn new(mission: &Mission, plant: &Plant, style: ErrorStyle, rng: ChaCha8Rng) -> Self {
         let is_robot = mission.system.is_robot();
         let centers = plant.disturbance().iter().map(|range| range.center());
+        let is_chosen = matches!(&mission.engine, Engine::Grid(grid) if grid.worst_case_noise);
+        let uniform = || vec![Distribution::Uniform; plant.state.len()];
+        let known = mission.system.distribution();
         let mut errors = Self {
+            noise: (plant.jumps() && !is_chosen).then(|| known.map_or_else(uniform, Vec::from)),
             style,
             bounds: mission.uncertainty,
             coupling: match &mission.system {
@@ -110,11 +116,17 @@ impl Errors {
 
     /// Chooses the errors of the period that begins at `time`.
     pub fn update(&mut self, time: f64, plant: &Plant, surroundings: &Surroundings) {
-        match self.style {
-            ErrorStyle::None | ErrorStyle::Bias => {}
-            // Noise is random by definition: an adversary could defeat a win with probability 1.
-            ErrorStyle::Worst if !plant.jumps() => self.attack(time, plant, surroundings),
-            ErrorStyle::Random | ErrorStyle::Worst => self.draw(plant.disturbance(), false),
+        match (self.style, &self.noise) {
+            (ErrorStyle::None, _) | (ErrorStyle::Bias, None) => {}
+            // An adversary, or a bias, could defeat a win with probability 1.
+            (_, Some(noise)) => {
+                let laws = plant.disturbance().iter().zip(noise);
+                for (push, (support, law)) in self.push.iter_mut().zip(laws) {
+                    *push = sample(*law, *support, &mut self.rng);
+                }
+            }
+            (ErrorStyle::Worst, None) => self.attack(time, plant, surroundings),
+            (ErrorStyle::Random, None) => self.draw(plant.disturbance(), false),
         }
     }
 
@@ -206,6 +218,20 @@ impl Errors {
             let effect = self.danger[i] + through.sum::<f64>();
             let up = sign * if effect == 0.0 { self.twist } else { effect } > 0.0;
             self.push[i] = if up { range.high } else { range.low };
+        }
+    }
+}
+
+/// Draws by rejection. Beyond eight deviations a Gaussian has less mass than a draw can resolve.
+fn sample(law: Distribution, support: Interval, rng: &mut ChaCha8Rng) -> f64 {
+    let Distribution::Gaussian { sigma } = law else {
+        return support.low + rng.random::<f64>() * support.width();
+    };
+    let reach = (support.width() / 2.0 / sigma).min(8.0);
+    loop {
+        let deviations = reach * (2.0 * rng.random::<f64>() - 1.0);
+        if rng.random::<f64>() < (-deviations * deviations / 2.0).exp() {
+            return support.center() + deviations * sigma;
         }
     }
 }

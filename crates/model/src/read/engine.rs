@@ -6,6 +6,7 @@ use crate::{Engine, GridSettings, PolytopeSettings, System};
 
 const ALIGNMENTS: &[&str] = &["lower", "center"];
 const BETWEEN_SAMPLES: &[&str] = &["checked", "unchecked"];
+const NOISES: &[&str] = &["random", "worst_case"];
 const MOST_LAYERS: usize = 16;
 const READINGS: &[&str] = &["infinite", "co_safe"];
 const CONTROLLERS: &[&str] = &["layers", "round_robin"];
@@ -42,6 +43,16 @@ const GRID: &[Key] = &[
         "between_samples",
         Kind::Choice(BETWEEN_SAMPLES),
         "Whether the motion between samples must be safe too; checked by default.",
+    ),
+    Key::optional(
+        "noise",
+        Kind::Choice(NOISES),
+        "Whether the noise is random (default), or picked by an adversary within its support.",
+    ),
+    Key::optional(
+        "min_probability",
+        Kind::Positive,
+        "The least probability of keeping the rules with which a start wins; 1 by default.",
     ),
 ];
 const POLYTOPE: &[Key] = &[
@@ -155,7 +166,17 @@ fn grid(node: &Node, system: &System) -> Result<GridSettings> {
             "a model in continuous time needs the key `period`, its sampling period in seconds",
         ));
     }
+    let worst_case_noise = table.read("noise", |noise| noise.choice(NOISES))? == Some("worst_case");
+    let min_probability = table.read("min_probability", |node| match node.positive()? {
+        value if value > 1.0 => Err(node.expected("a probability, at most 1")),
+        value if value < 1.0 && (worst_case_noise || system.distribution().is_none()) => Err(node
+            .error("a probability needs random noise with a known distribution")
+            .help("give the system `noise` and `distribution: uniform`")),
+        value => Ok(value),
+    })?;
     Ok(GridSettings {
+        worst_case_noise,
+        min_probability: min_probability.unwrap_or(1.0),
         cell: cell.iter().map(Node::positive).collect::<Result<_>>()?,
         period,
         layers: table
@@ -166,6 +187,30 @@ fn grid(node: &Node, system: &System) -> Result<GridSettings> {
             .read("between_samples", |between| between.choice(BETWEEN_SAMPLES))?
             != Some("unchecked"),
     })
+}
+
+/// With `align: center`, replaces each range that is not periodic by the union of the cells whose
+/// centres it holds.
+pub(super) fn align(node: Option<&Node>, engine: &Engine, system: &mut System) -> Result<()> {
+    let (Some(node), Engine::Grid(grid @ GridSettings { centered: true, .. })) = (node, engine)
+    else {
+        return Ok(());
+    };
+    let variables = system.state_variables_mut().iter_mut().zip(&grid.cell);
+    for (variable, width) in variables.filter(|(variable, _)| !variable.periodic) {
+        // A centre that only rounding puts outside the range counts.
+        let first = (variable.range.low / width - 1e-9).ceil();
+        let last = (variable.range.high / width + 1e-9).floor();
+        if last < first {
+            return Err(node.error(format!(
+                "the range of {} holds no multiple of its cell width, {width}",
+                quoted(&variable.name)
+            )));
+        }
+        variable.range.low = (first - 0.5) * width;
+        variable.range.high = (last + 0.5) * width;
+    }
+    Ok(())
 }
 
 fn polytope(node: &Node) -> Result<PolytopeSettings> {

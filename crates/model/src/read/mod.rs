@@ -108,8 +108,9 @@ fn mission(shown_name: &str, file_name: &str, text: &str, mut files: Files) -> R
     check_format(&root)?;
     let table = root.table("a mission", MISSION)?;
     let mut warnings = Vec::new();
-    let system = system::system(&table["system"])?;
+    let mut system = system::system(&table["system"])?;
     let engine = engine::engine(table.get("engine"), &table["system"], &system)?;
+    engine::align(table.get("engine"), &engine, &mut system)?;
     let uncertainty = system::uncertainty(table.get("uncertainty"), &system, &engine)?;
     let mut names = context::Names::default();
     let regions = shape::regions(table.entries("regions")?, &system, &mut names)?;

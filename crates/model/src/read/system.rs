@@ -2,7 +2,7 @@
 
 use super::context::Names;
 use super::dynamics::dynamics;
-use super::variables::{RANGES, VARIABLES, ranges, variables};
+use super::variables::{DISTRIBUTIONS, RANGES, VARIABLES, distributions, ranges, variables};
 use crate::error::{Result, quoted};
 use crate::system::names;
 use crate::yaml::{Key, Kind, Node, Table};
@@ -50,6 +50,11 @@ const NOISE: Key = Key::optional(
     "noise",
     RANGES,
     "For a state variable, the support of the random noise added at each step.",
+);
+const DISTRIBUTION: Key = Key::optional(
+    "distribution",
+    DISTRIBUTIONS,
+    "How the noise is spread over its support. With it, the grid engine bounds probabilities.",
 );
 
 const OMNI: &[Key] = &[
@@ -105,6 +110,11 @@ const ODE: &[Key] = &[
     ),
     DEFINE,
     DISTURBANCE,
+    Key::optional(
+        "radius",
+        Kind::NonNegative,
+        "The radius of a vehicle's footprint in the plane of the first two variables, in m.",
+    ),
 ];
 const DIFFERENCE: &[Key] = &[
     model(
@@ -120,6 +130,7 @@ const DIFFERENCE: &[Key] = &[
     ),
     DEFINE,
     NOISE,
+    DISTRIBUTION,
     Key::optional(
         "boundary",
         Kind::Choice(&["saturate"]),
@@ -133,6 +144,7 @@ const LINEAR: &[Key] = &[
     A,
     B,
     NOISE,
+    DISTRIBUTION,
 ];
 
 pub(super) const KIND: Kind = Kind::Either(&[
@@ -209,7 +221,12 @@ fn ode(table: Table) -> Result<System> {
     let (state, input) = variables(table, &mut names)?;
     let dynamics = dynamics(table, &state, &input, names)?;
     let disturbance = ranges(table.get("disturbance"), &state)?;
+    let radius = table.read("radius", |radius| match state.len() {
+        1 => Err(radius.error("a footprint needs two state variables for its position")),
+        _ => radius.non_negative(),
+    })?;
     Ok(System::Ode(Ode {
+        radius: radius.unwrap_or(0.0),
         state,
         input,
         dynamics,
@@ -226,6 +243,7 @@ fn difference(table: Table) -> Result<System> {
         .read("boundary", |boundary| boundary.choice(&["saturate"]))?
         .is_some();
     Ok(System::Difference(Difference {
+        distribution: table.read("distribution", |node| distributions(node, &state))?,
         state,
         input,
         dynamics,
@@ -239,6 +257,7 @@ fn linear(table: Table) -> Result<System> {
     let (a, b) = matrices(table, &state, &input)?;
     let noise = ranges(table.get("noise"), &state)?;
     Ok(System::Linear(Linear {
+        distribution: table.read("distribution", |node| distributions(node, &state))?,
         state,
         input,
         a,

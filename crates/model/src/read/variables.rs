@@ -5,11 +5,18 @@ use crate::error::Result;
 use crate::shape::hull;
 use crate::system::names;
 use crate::yaml::{Key, Kind, Node, Table};
-use crate::{Interval, Variable, limits};
+use crate::{Distribution, Interval, Variable, limits};
 
 pub(super) const RANGES: Kind = Kind::Either(&[Kind::Named(&Kind::Pair), Kind::List(&Kind::Pair)]);
 pub(super) const VARIABLES: Kind = Kind::Named(&Kind::Either(&[Kind::Pair, Kind::Table(VARIABLE)]));
+pub(super) const DISTRIBUTIONS: Kind =
+    Kind::Either(&[Kind::Choice(&["uniform"]), Kind::Table(GAUSSIAN)]);
 
+const GAUSSIAN: &[Key] = &[Key::required(
+    "gaussian",
+    Kind::Named(&Kind::Positive),
+    "For a state variable, the standard deviation of a Gaussian that is cut off at the support.",
+)];
 const VARIABLE: &[Key] = &[
     Key::optional(
         "values",
@@ -127,4 +134,20 @@ pub(super) fn ranges(node: Option<&Node>, state: &[Variable]) -> Result<Vec<Inte
         None => {}
     }
     Ok(ranges)
+}
+
+/// The distribution of each state variable's noise: uniform, unless it is named under `gaussian`.
+pub(super) fn distributions(node: &Node, state: &[Variable]) -> Result<Vec<Distribution>> {
+    let mut distributions = vec![Distribution::Uniform; state.len()];
+    if !node.is_map() {
+        let help = "write `uniform`, or `{gaussian: {VARIABLE: SIGMA, ...}}`";
+        node.choice(&["uniform"]).map_err(|it| it.help(help))?;
+        return Ok(distributions);
+    }
+    for (name, sigma) in node.table("`distribution`", GAUSSIAN)?["gaussian"].entries()? {
+        let sigma = sigma.positive()?;
+        distributions[name.index_in(&names(state), "state variable")?] =
+            Distribution::Gaussian { sigma };
+    }
+    Ok(distributions)
 }
