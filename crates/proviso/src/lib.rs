@@ -31,10 +31,7 @@ pub fn synthesize(mission: &Mission, progress: &dyn Progress) -> Result<Outcome,
     match &mission.engine {
         Engine::Funnel => proviso_funnel::synthesize(mission, progress),
         Engine::Polytope(_) => proviso_polytope::synthesize(mission, progress),
-        other => Err(Interrupted::Unsupported(format!(
-            "this release has no {} engine",
-            other.name()
-        ))),
+        Engine::Grid(_) => proviso_grid::synthesize(mission, progress),
     }
 }
 

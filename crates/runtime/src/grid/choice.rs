@@ -54,7 +54,7 @@ impl GridController {
         let mut holding = vec![false; mission.regions.len()];
         let context = self.automaton.context_number(context);
         let place = self.place(mission, 0, state, context, 0.0, &mut holding);
-        let choice = place.and_then(|place| self.choose(mission, &place, &self.inputs[0]));
+        let choice = place.and_then(|place| self.choose(mission, &place, None));
         choice.map_or(0.0, |choice| choice.probability)
     }
 
@@ -125,12 +125,13 @@ impl GridController {
         })
     }
 
-    /// The best move that keeps winning, or else the best gamble.
+    /// The best move that keeps winning, or else the best gamble. Without a `previous` input, the
+    /// first such move will do.
     pub(super) fn choose(
         &self,
         mission: &Mission,
         place: &Place,
-        previous: &[f64],
+        previous: Option<&[f64]>,
     ) -> Option<Choice<'_>> {
         let cell = self.grid.number(&place.cell);
         if !self.clearances[0].contains(cell) {
@@ -157,7 +158,8 @@ impl GridController {
                         reward: Reverse((step.priority + 1) * (1 - step.priority % 2)),
                         distance,
                         moves: !motion.stays(),
-                        jerk: input_distance(mission, &self.inputs[input], previous),
+                        jerk: previous
+                            .map_or(0.0, |it| input_distance(mission, &self.inputs[input], it)),
                         raised_outputs: answer.count_ones(),
                     };
                     if best.as_ref().is_none_or(|(least, _)| cost < *least)
@@ -171,6 +173,9 @@ impl GridController {
                             motion: Some((layer, motion)),
                             probability: 1.0,
                         };
+                        if previous.is_none() {
+                            return Some(choice);
+                        }
                         best = Some((cost, choice));
                     }
                 }

@@ -76,7 +76,7 @@ impl GridRun {
             );
             let Some(place) = place else { continue };
             read = read.or(Some(place));
-            let choice = (body.choose(mission, &place, &self.input))
+            let choice = (body.choose(mission, &place, Some(&self.input)))
                 .filter(|it| self.begun || it.probability >= least_probability(mission));
             let leaves = choice.is_some_and(|choice| choice.step.target != state);
             let transit = &body.plans[state as usize].transit;
@@ -194,7 +194,7 @@ impl Run for GridRun {
         let (mut way, mut regions) = (Vec::new(), self.regions.clone());
         let (mut next, mut input) = (self.last, &self.input);
         while let Some(place) = next.filter(|_| way.len() < LOOK_AHEAD)
-            && let Some(choice) = body.choose(mission, &place, input)
+            && let Some(choice) = body.choose(mission, &place, Some(input))
             && let Some((layer, motion)) = choice.motion
         {
             let mut cell = place.cell;

@@ -59,7 +59,10 @@ impl GridController {
             let counts = own.axes.iter().map(|axis| axis.count as i32);
             spans.len() == axes.len() && spans.iter().zip(counts).all(span_fits)
         };
-        layer.blocks.len() == outer.map(|(_, axis)| axis.count as usize).product()
+        layer.blocks.len()
+            == outer
+                .map(|(_, axis)| axis.count as usize)
+                .product::<usize>()
             && layer.blocks.iter().flatten().all(|piece| {
                 (piece.input as usize) < self.inputs.len()
                     && (piece.motion as usize) < layer.moves.len()
