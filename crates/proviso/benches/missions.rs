@@ -4,6 +4,7 @@
 #[allow(dead_code)]
 #[path = "../tests/cli/support/mod.rs"]
 mod support;
+mod usage;
 
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -18,39 +19,12 @@ use support::floor::{coverage, trip_times};
 const RUNS: usize = 7;
 
 /// The wall and processor seconds, and the peak MiB, of one `proviso synth MISSION -o FILE`.
-// `wait4` reaps the child.
-#[allow(unsafe_code, clippy::zombie_processes)]
 fn measure_synth(mission: &Path, output: &Path) -> [f64; 3] {
     let mut command = Command::new(env!("CARGO_BIN_EXE_proviso"));
     command.arg("synth").arg(mission).arg("-o").arg(output);
-    let began = Instant::now();
-    let child = command
-        .stdout(Stdio::null())
-        .stderr(Stdio::null())
-        .spawn()
-        .unwrap();
-    // SAFETY: `rusage` is plain numbers, and both pointers are to live local variables.
-    let (reaped, status, usage) = unsafe {
-        let (mut status, mut usage) = (0, std::mem::zeroed::<libc::rusage>());
-        (
-            libc::wait4(child.id() as libc::pid_t, &mut status, 0, &mut usage),
-            status,
-            usage,
-        )
-    };
-    let wall = began.elapsed().as_secs_f64();
-    assert!(
-        reaped > 0 && status == 0,
-        "{} was not synthesised",
-        mission.display()
-    );
-    let processor =
-        [usage.ru_utime, usage.ru_stime].map(|time| time.tv_sec as f64 + time.tv_usec as f64 / 1e6);
-    [
-        wall,
-        processor[0] + processor[1],
-        usage.ru_maxrss as f64 / 1024.0,
-    ]
+    let (succeeded, usage) = usage::measure(command.stdout(Stdio::null()));
+    assert!(succeeded, "{} was not synthesised", mission.display());
+    usage
 }
 
 /// The median and the 99th percentile of a step while driving, in microseconds.

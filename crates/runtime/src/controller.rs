@@ -7,8 +7,8 @@ use proviso_model::{Context, Mission, write_atomically};
 
 use crate::file::{self, Contents, FileError};
 use crate::funnel::FunnelController;
-use crate::polytope::{self, PolytopeController};
 use crate::grid::GridController;
+use crate::polytope::{self, PolytopeController};
 
 /// A synthesised controller. It is self-contained: the mission and its maps are part of it.
 #[derive(Clone, Debug)]

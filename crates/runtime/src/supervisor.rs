@@ -5,8 +5,8 @@ use std::sync::Arc;
 use proviso_model::{Context, Mission};
 
 use crate::funnel::FunnelRun;
-use crate::polytope::PolytopeRun;
 use crate::grid::GridRun;
+use crate::polytope::PolytopeRun;
 use crate::{Controller, Decision};
 
 /// What a step is given. The state and context are valid for the mission.

@@ -7,6 +7,7 @@
 mod funnel;
 mod geometry;
 mod graph;
+mod grid;
 mod logic;
 mod polytope;
 mod report;
@@ -22,6 +23,7 @@ pub fn verify(controller: &Controller) -> Report {
     let mut report = Report::default();
     match controller.body() {
         Body::Funnel(body) => funnel::check(mission, body, &mut report),
+        Body::Grid(body) => grid::check(mission, body, &mut report),
         Body::Polytope(body) => polytope::check(controller, body, &mut report),
         _ => {
             let message = "this release has no checks for the controller's engine";

@@ -4,6 +4,7 @@ mod envelope;
 mod funnel_damage;
 mod funnel_missions;
 mod fuzz;
+mod grid_controllers;
 mod missions;
 mod polytope;
 mod samples;
