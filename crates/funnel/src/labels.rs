@@ -64,8 +64,10 @@ impl Labels {
         let has_open_floor = target.ones().any(|label| self.sets[label].is_empty());
         let goal = if has_open_floor {
             // The regions that an objective merely does not care for would make a long, useless list.
- let few = |names: &String| names.matches(" and ").count() < 2;
- names(&is_left, " and ").filter(few).map(|names| format!("leave {names}"))
+            let few = |names: &String| names.matches(" and ").count() < 2;
+            names(&is_left, " and ")
+                .filter(few)
+                .map(|names| format!("leave {names}"))
         } else {
             let common = names(&|region| target.is_subset(&region), " and ");
             (common.or_else(|| names(&is_enough, " or "))).map(|names| format!("go to {names}"))

@@ -1,31 +1,19 @@
 //! Measures the reference missions in `$PROVISO_CORPUS`: `cargo bench -p proviso --bench missions`.
 //! Names after `--` choose among them.
 
+mod measure;
 #[allow(dead_code)]
 #[path = "../tests/cli/support/mod.rs"]
 mod support;
 mod usage;
 
 use std::path::Path;
-use std::process::{Command, Stdio};
 use std::sync::Arc;
 use std::time::Instant;
 
 use proviso::sim::{Options, Simulation, control_period};
 use proviso::{Controller, Status, Supervisor};
 use support::floor::{coverage, trip_times};
-
-/// Each command is run this many times.
-const RUNS: usize = 7;
-
-/// The wall and processor seconds, and the peak MiB, of one `proviso synth MISSION -o FILE`.
-fn measure_synth(mission: &Path, output: &Path) -> [f64; 3] {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_proviso"));
-    command.arg("synth").arg(mission).arg("-o").arg(output);
-    let (succeeded, usage) = usage::measure(command.stdout(Stdio::null()));
-    assert!(succeeded, "{} was not synthesised", mission.display());
-    usage
-}
 
 /// The median and the 99th percentile of a step while driving, in microseconds.
 fn measure_steps(controller: &Arc<Controller>, options: &Options) -> [f64; 2] {
@@ -67,19 +55,14 @@ fn main() {
     let saved = |mission: &Path| folder.path().join(name_of(mission));
     // All commands come first: a child's peak memory includes what this process had when it began.
     let commands: Vec<_> = (missions.iter())
-        .map(|mission| [(); RUNS].map(|()| measure_synth(mission, &saved(mission))))
+        .map(|mission| measure::synth(mission, &saved(mission), None))
         .collect();
     println!(
         "| Mission | synth, s | Processor, s | Peak, MiB | File, KiB | Step, µs | Step p99, µs | Covered | sim, s |\n{}|",
         "|---".repeat(9)
     );
     let mut ratios = Vec::new();
-    for (mission, runs) in missions.iter().zip(commands) {
-        let [wall, processor, memory] = [0, 1, 2].map(|figure| {
-            let mut values = runs.map(|run| run[figure]);
-            values.sort_by(f64::total_cmp);
-            values[RUNS / 2]
-        });
+    for (mission, [wall, processor, memory]) in missions.iter().zip(commands) {
         let (name, size) = (
             name_of(mission),
             saved(mission).metadata().unwrap().len() / 1024,

@@ -14,6 +14,9 @@ use super::affine::{Equilibria, allowed_ranges};
 /// The factor by which computed norms are rounded against us.
 const ROUNDING: f64 = 1.0 + 1e-6;
 
+/// Equilibria that would take more cells of a comfortable size than this are not all covered.
+const MOST_CELLS: f64 = 2e5;
+
 /// The system and the family of equilibria that serve as centres.
 struct Family {
     a: DMatrix<f64>,
@@ -33,7 +36,21 @@ pub fn design<'a>(mission: &'a Mission, system: &Affine) -> Result<Equilibria<'a
     if mission.world.map.is_some() || mission.world.keepout.is_some() {
         return Err("an affine model takes `bounds` and `obstacles`, not a map".into());
     }
-    let family = Family::new(mission, system)?;
+    let whole = best_for(mission, system, &Family::new(mission, system, 3)?)?;
+    let scale = whole.scale();
+    let sides =
+        (0..scale.dimension).map(|i| (scale.bounds.1[i] - scale.bounds.0[i]) / scale.comfortable);
+    if sides.product::<f64>() <= MOST_CELLS {
+        return Ok(whole);
+    }
+    best_for(mission, system, &Family::new(mission, system, 0)?)
+}
+
+fn best_for<'a>(
+    mission: &'a Mission,
+    system: &Affine,
+    family: &Family,
+) -> Result<Equilibria<'a>, String> {
     let gains: Vec<_> = (family.weights().par_iter())
         .filter_map(|(widths, decay)| family.riccati(widths, *decay))
         .collect();
@@ -79,7 +96,8 @@ fn merit(mission: &Mission, space: &Equilibria, rate: f64) -> f64 {
 }
 
 impl Family {
-    fn new(mission: &Mission, system: &Affine) -> Result<Self, String> {
+    /// All equilibria if they have at most `most` directions, or else those that the shapes can see.
+    fn new(mission: &Mission, system: &Affine, most: usize) -> Result<Self, String> {
         let (n, m) = (system.state.len(), system.input.len());
         let a = DMatrix::from_fn(n, n, |i, j| system.a[i][j]);
         let b = DMatrix::from_fn(n, m, |i, j| system.b[i][j]);
@@ -112,8 +130,8 @@ impl Family {
         let mut origin = middle + shift.component_mul(&scale);
 
         let mut directions = moving(&free, n);
-        if directions.ncols() > 3 {
-            // Move only what the shapes can see, and leave the rest as it is at the start.
+        if directions.ncols() > most {
+            // The rest stays as it is at the start.
             let shapes = mission.regions.iter().map(|it| &it.shape);
             let seen = shapes
                 .chain(&mission.world.obstacles)

@@ -5,6 +5,8 @@
 //! funnels are of a comfortable size, and below that only along the ridges of the radius, since
 //! what lies beside a plain wall is inside a larger funnel already.
 
+mod ridges;
+
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use proviso_runtime::funnel::{MAX_DIMENSION, MAX_STRADDLED, Point, Zone, distance};
@@ -90,6 +92,7 @@ pub fn cover(
             count: &count,
             progress,
         };
+        let first = sites.len();
         layer.fill(&center, size, &mut sites);
         for seed in seeds {
             layer.place(seed, &mut sites);
@@ -99,11 +102,12 @@ pub fn cover(
             }
         }
         progress.check()?;
-    }
-    if count.into_inner() > MAX_FUNNELS {
-        return Err(Interrupted::Limit(format!(
-            "the world needs more than {MAX_FUNNELS} funnels; crop it with `world.bounds`"
-        )));
+        if count.load(Ordering::Relaxed) > MAX_FUNNELS {
+            return Err(Interrupted::Limit(format!(
+                "the world needs more than {MAX_FUNNELS} funnels; crop it with `world.bounds`"
+            )));
+        }
+        sites.extend(ridges::bridges(&layer, &sites[first..]));
     }
     Ok(sites)
 }
@@ -181,7 +185,6 @@ impl Layer<'_> {
                     (0..MAX_DIMENSION).all(|i| (summit[i] - center[i]).abs() <= 0.6 * size);
                 if is_own {
                     self.place(&summit, sites);
-                    self.ascend(summit, top, sites);
                 }
                 return;
             }
@@ -214,48 +217,17 @@ impl Layer<'_> {
         sites.extend(parts.into_iter().flatten());
     }
 
-    /// The gradient of the radius, which is `radius` at `from`, and its length. With a `span`, the
-    /// differences are taken across that much on both sides, which gives the direction of a ridge.
-    fn gradient(&self, from: &Point, radius: f64, span: Option<f64>) -> (Point, f64) {
-        let mut gradient = Point::default();
-        for (axis, slope) in gradient.iter_mut().enumerate().take(self.scale.dimension) {
-            let beside = |by: f64| {
-                let mut point = *from;
-                point[axis] += by;
-                self.radius(&point)
-            };
-            let step = 1e-3 * self.scale.finest;
-            *slope = match span {
-                Some(span) => (beside(span) - beside(-span)) / (2.0 * span),
-                None => (beside(step) - radius) / step,
-            };
-        }
-        (gradient, distance(&gradient, &Point::default()))
-    }
-
-    /// Follows a steep ridge up to a comfortable radius. Further up it looks like a plain slope,
-    /// yet only a chain of funnels along it leads down into the gap that it comes from.
-    fn ascend(&self, mut at: Point, mut radius: f64, sites: &mut Vec<Site>) {
-        while radius > self.scale.core && radius < 0.7 * self.scale.comfortable {
-            let step = self.scale.finest.max(0.7 * (radius - self.scale.core));
-            let (gradient, slope) = self.gradient(&at, radius, Some(step));
-            if slope.is_nan() || slope < 0.75 {
-                return;
-            }
-            at = std::array::from_fn(|i| at[i] + step * gradient[i] / slope);
-            let higher = self.radius(&at);
-            if higher < radius + 0.7 * step {
-                return;
-            }
-            self.place(&at, sites);
-            radius = higher;
-        }
-    }
-
     /// Goes uphill from `from`, where the radius is `radius`, to a ridge or a comfortable radius.
     /// `None` if the slope goes on for more than `limit`.
     fn climb(&self, from: &Point, radius: f64, limit: f64) -> Option<Point> {
-        let (gradient, slope) = self.gradient(from, radius, None);
+        let step = 1e-3 * self.scale.finest;
+        let mut gradient = Point::default();
+        for (axis, slope) in gradient.iter_mut().enumerate().take(self.scale.dimension) {
+            let mut beside = *from;
+            beside[axis] += step;
+            *slope = (self.radius(&beside) - radius) / step;
+        }
+        let slope = distance(&gradient, &Point::default());
         if slope.is_nan() || slope < 0.02 || radius >= self.scale.comfortable {
             return Some(*from);
         }
