@@ -200,6 +200,8 @@ impl Robot {
     /// An earlier, better measurement still counts, less the way since and its own age.
     fn room(&mut self, sight: Sight, funnel: &Funnel) -> f64 {
         let measured = funnel.radius - sight.range - self.law.position_error;
+        // No more than this measurement allows, in case something has pushed the robot.
+        self.best_room = self.best_room.min(measured + 2.0 * self.law.position_error);
         let remembered = self.best_room - self.doubt() + self.law.position_error;
         self.best_room = self.best_room.max(measured);
         measured.max(remembered)
@@ -269,8 +271,11 @@ impl Robot {
             return false;
         }
         let turning = self.turn_rate.get().max(turn_rate) * law.latency;
-        let angle =
-            sight.misalignment.abs() + law.heading_error + turning + (spread / sight.range).asin();
+        let ([x, y], [u, v]) = (sight.offset, command);
+        let misaim = law
+            .steering
+            .map_or((x * v - y * u).atan2(x * u + y * v), |_| sight.misalignment);
+        let angle = misaim.abs() + law.heading_error + turning + (spread / sight.range).asin();
         angle < FRAC_PI_2 && speed * angle.cos() > law.velocity_error
     }
 

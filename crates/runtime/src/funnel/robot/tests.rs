@@ -123,6 +123,16 @@ fn drive(law: &RobotLaw, radius: f64, seed: u32, is_overdue: bool) -> (f64, Opti
 }
 
 #[test]
+fn an_omni_command_descends_only_if_it_points_near_enough_to_the_centre() {
+    let law = laws()[0];
+    let center = Sight::new(&law, &[1.0, 0.0], &[0.0, 0.0]);
+    let speed = 1.1 * law.velocity_error;
+    let descends =
+        |lean: f64| Robot::new(&law).descends(center, [-speed * lean.cos(), speed * lean.sin()]);
+    assert!(descends(0.0) && !descends(0.5) && !descends(-0.5));
+}
+
+#[test]
 fn the_robot_stays_in_the_basin_and_comes_to_the_core() {
     for law in laws() {
         let mut tightest = 0.0_f64;
