@@ -195,7 +195,8 @@ class Explorer {
       return [make("span", "", swatch(ANSWER_COLORS[answer]), answer), `${percent.toFixed(2)}%`];
     }));
     byId("explorer-note").textContent = `${cells.length} cells. Shares are of ${this.through.length > 2 ? "this slice" : "the range"}, `
-      + "for a run that is about to read the cell's regions in this automaton state.";
+      + "for a run that is about to read the cell's regions in this automaton state."
+      + (this.through.length > 2 ? " Traces are projected onto the slice." : "");
     const targetNames = (targets) => `→ ${targets.map((state) => this.stateName(state)).join(" or ")}`;
     define("explorer-moves", automaton[this.state].targets.map((targets, label) => [this.labelName(label), targetNames(targets)]));
     this.marks = this.clicked ? this.describeSelection(size) : {};

@@ -5,6 +5,7 @@ mod game;
 mod init;
 mod ltl;
 mod polytope;
+mod polytope_and_grid;
 mod reference;
 mod refusals;
 mod report;
