@@ -53,6 +53,10 @@ impl Locator {
         self.odometry = Some(odometry);
     }
 
+    pub fn has_odometry(&self) -> bool {
+        self.odometry.is_some()
+    }
+
     /// The present pose, or why there is none that can be trusted.
     pub fn locate(&mut self, now: f64, age: &AgeLimit) -> Result<Fix, Report> {
         let Some(odometry) = &self.odometry else {

@@ -5,7 +5,7 @@ use proviso_runtime::Supervisor;
 
 use super::freshness::{AgeLimit, Timing};
 use super::locator::Locator;
-use super::motion::{Twist, max_acceleration};
+use super::motion::{Twist, max_acceleration, top_speed};
 use super::operator::{Change, Heard};
 use super::report::{Code, Report};
 use super::scan::{Scan, View};
@@ -152,7 +152,7 @@ impl Lookout {
 
     /// The way to rest from top speed, if the obstacle appears just after a scan, and the margin.
     fn reach(&self, mission: &Mission) -> f64 {
-        let speed = mission.system.max_speed().unwrap_or_default();
+        let speed = top_speed(mission);
         let braking = speed / max_acceleration(&mission.system) / 2.0;
         speed * (self.interval + mission.uncertainty.latency + braking) + self.settings.margin
     }

@@ -20,7 +20,7 @@ pub mod twins;
 
 use std::sync::Arc;
 
-use proviso_model::{Engine, System};
+use proviso_model::{Engine, Mission, System};
 use proviso_runtime::{Controller, Supervisor};
 
 use lookout::Lookout;
@@ -52,6 +52,7 @@ pub struct Pilot {
     /// Whether any state has won. Until then a jump is only the localiser finding its place.
     admitted: bool,
     paused: bool,
+    was_held: bool,
     /// A fault that waits for [`Self::resume`].
     latched: Option<Report>,
     stall: Option<Stall>,
@@ -76,6 +77,7 @@ impl Pilot {
             begun: false,
             admitted: false,
             paused: false,
+            was_held: false,
             latched: None,
             stall: None,
             outside: None,
@@ -171,21 +173,22 @@ impl Pilot {
     /// Swaps in another controller if the present state wins in it. Otherwise it changes nothing.
     pub fn load(&mut self, now: f64, controller: Arc<Controller>) -> Result<(), String> {
         self.settings.suit(&controller)?;
+        let describe = |mission: &Mission| {
+            let system = &mission.system;
+            let kind = system.model_name();
+            format!(
+                "{kind} ({}; {})",
+                system.state_names().join(" "),
+                system.input_names().join(" ")
+            )
+        };
         let (old, new) = (
-            &self.supervisor.mission().system,
-            &controller.mission().system,
+            describe(self.supervisor.mission()),
+            describe(controller.mission()),
         );
-        if (old.state_names(), old.input_names(), old.is_robot())
-            != (new.state_names(), new.input_names(), new.is_robot())
-        {
-            let variables = |system: &System| {
-                [system.state_names(), system.input_names()]
-                    .concat()
-                    .join(" ")
-            };
-            let (old, new) = (variables(old), variables(new));
+        if old != new {
             return Err(format!(
-                "it controls another kind of system: its variables are {new}, not {old}"
+                "it controls another kind of system: {new}, not {old}"
             ));
         }
         let mut heard = Heard::new(controller.mission(), self.settings.assume_start_context);

@@ -3,6 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use proviso_model::{Mission, System};
+use proviso_runtime::grid;
 
 use super::report::{Code, Report, point};
 
@@ -12,13 +13,36 @@ const LONGEST_COAST: f64 = 1.0;
 /// Forward speed, leftward speed and turn rate, in the body's frame.
 pub type Twist = [f64; 3];
 
+/// Whether the system has a pose and takes twists: a robot, or an `ode` that models a vehicle.
+pub fn is_mobile(mission: &Mission) -> bool {
+    mission.system.is_robot() || grid::is_vehicle(mission)
+}
+
+/// A robot's top speed, or a vehicle's greatest at the corners of its inputs' ranges.
+pub fn top_speed(mission: &Mission) -> f64 {
+    let at_corners = || {
+        let mut corners = vec![Vec::new()];
+        for input in mission.system.input_variables() {
+            let extend = |corner: &Vec<f64>| {
+                [input.range.low, input.range.high].map(|end| [&corner[..], &[end]].concat())
+            };
+            corners = corners.iter().flat_map(extend).collect();
+        }
+        let twists = corners
+            .iter()
+            .filter_map(|input| grid::twist(mission, &[0.0; 3], input));
+        twists.map(|[x, y, _]| x.hypot(y)).fold(0.0, f64::max)
+    };
+    mission.system.max_speed().unwrap_or_else(at_corners)
+}
+
 /// An input as a twist, for a system that takes those.
-pub fn twist(mission: &Mission, [.., yaw]: [f64; 3], input: &[f64]) -> Option<Twist> {
+pub fn twist(mission: &Mission, state: &[f64], yaw: f64, input: &[f64]) -> Option<Twist> {
     let (sin, cos) = yaw.sin_cos();
     let twist = match (&mission.system, input) {
         (System::DiffDrive(_), &[speed, turn_rate]) => [speed, 0.0, turn_rate],
         (System::Omni(_), &[x, y]) => [cos * x + sin * y, cos * y - sin * x, 0.0],
-        _ => return None,
+        _ => grid::twist(mission, state, input)?,
     };
     // Adding zero turns a negative zero into a plain one.
     Some(twist.map(|it| it + 0.0))
@@ -27,8 +51,8 @@ pub fn twist(mission: &Mission, [.., yaw]: [f64; 3], input: &[f64]) -> Option<Tw
 /// The distance and the angle between two poses. The heading of an `omni` is not its controller's concern.
 fn separation(system: &System, a: [f64; 3], b: [f64; 3]) -> (f64, f64) {
     let turn = match system {
-        System::DiffDrive(_) => ((b[2] - a[2] + PI).rem_euclid(TAU) - PI).abs(),
-        _ => 0.0,
+        System::Omni(_) => 0.0,
+        _ => ((b[2] - a[2] + PI).rem_euclid(TAU) - PI).abs(),
     };
     ((b[0] - a[0]).hypot(b[1] - a[1]), turn)
 }
@@ -60,7 +84,7 @@ impl JumpTolerance {
         elapsed: f64,
     ) -> Result<(), Report> {
         let (system, errors) = (&mission.system, mission.uncertainty);
-        let speed = system.max_speed().unwrap_or_default();
+        let speed = top_speed(mission);
         // Without odometry the robot is stopped, so a long gap does not excuse a long way.
         let moving = elapsed.min(errors.latency + speed / max_acceleration(system) + LONGEST_COAST);
         let (distance, angle) = separation(system, from, to);

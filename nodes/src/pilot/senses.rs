@@ -1,13 +1,15 @@
 //! The system's state: a robot's pose, or the `state` topic of any other model.
 
+use std::f64::consts::TAU;
+
 use proviso_model::Engine;
 use proviso_runtime::Controller;
 
-use super::Settings;
 use super::freshness::{AgeLimit, Timing};
 use super::locator::{Fix, Locator};
-use super::motion::JumpTolerance;
+use super::motion::{JumpTolerance, is_mobile};
 use super::report::{Code, Report, point};
+use super::{Settings, is_in_discrete_time};
 
 pub struct Senses {
     pub locator: Locator,
@@ -81,14 +83,17 @@ impl Senses {
                 mission.uncertainty.latency - self.command_delay,
                 "the certified latency, less command_delay,",
             ),
+            _ if is_in_discrete_time(&mission.system) => (f64::INFINITY, "discrete time"),
             // A sampled plant may report just once a period, so only a missed report is a fault.
             _ => (
                 controller.longest_period() + 2.0 * self.period,
                 "the sampling period",
             ),
         };
-        let is_robot = mission.system.is_robot();
-        let code = if is_robot {
+        // A vehicle has the topics of both kinds. Odometry, once heard, is what counts.
+        let uses_odometry = mission.system.is_robot()
+            || (is_mobile(mission) && (self.locator.has_odometry() || self.message.is_none()));
+        let code = if uses_odometry {
             Code::StaleOdometry
         } else {
             Code::StaleState
@@ -99,7 +104,7 @@ impl Senses {
             source,
             postdated: false,
         };
-        if !is_robot {
+        if !uses_odometry {
             return self.read_state(now, &mission.system.state_names(), &age);
         }
 
@@ -116,6 +121,10 @@ impl Senses {
         self.estimate.clear();
         self.estimate
             .extend(&pose[..mission.system.state_dimension()]);
+        // A vehicle's heading has a declared range, such as 0 to 2 pi.
+        if let [_, _, heading] = mission.system.state_variables() {
+            self.estimate[2] += TAU * ((heading.range.center() - pose[2]) / TAU).round();
+        }
         Ok(age.expiry(timing))
     }
 

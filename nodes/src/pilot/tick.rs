@@ -2,10 +2,10 @@
 
 use proviso_runtime::{Controller, Status};
 
-use super::Pilot;
 use super::motion::{self, Stall, Twist};
 use super::operator::Heard;
 use super::report::{Code, Level, Report, point};
+use super::{Pilot, is_in_discrete_time};
 
 /// The nearest winning point costs a pass over all funnels, so it is reused for this many seconds.
 const NEAREST_LIFETIME: f64 = 0.5;
@@ -13,7 +13,7 @@ const NEAREST_LIFETIME: f64 = 0.5;
 /// The result of one control period.
 pub struct Tick {
     pub input: Vec<f64>,
-    /// What a robot is sent, in place of the input.
+    /// What a robot or a vehicle is sent on `cmd_vel`.
     pub twist: Twist,
     /// `None` until the run has begun.
     pub outputs: Option<Vec<bool>>,
@@ -69,13 +69,22 @@ impl Pilot {
         soft_reason: Option<Report>,
     ) -> Tick {
         let time = self.run_time(now);
+        let is_held = reason.is_some() || soft_reason.is_some();
+        let is_released = std::mem::replace(&mut self.was_held, is_held) && !is_held;
+        if is_released
+            && !self.is_continuous()
+            && !is_in_discrete_time(&self.supervisor.mission().system)
+        {
+            // Sample at once: until then the input would be the one for holding, which may move a vehicle.
+            self.supervisor.relocate();
+        }
         // Given no state, the runtime stops as well as it can without one.
         let state = if has_state {
             self.senses.trusted()
         } else {
             &[]
         };
-        let decision = match reason.is_some() || soft_reason.is_some() {
+        let decision = match is_held {
             true => self.supervisor.observe(time, state, self.heard.context()),
             false => self.supervisor.step(time, state, self.heard.context()),
         };
@@ -94,11 +103,14 @@ impl Pilot {
             _ => self.explain(now, status),
         };
         let is_free = report.code.describe().1 == Level::Ok;
-        let twist = self
-            .senses
-            .pose()
-            .filter(|_| is_free)
-            .and_then(|pose| motion::twist(self.supervisor.mission(), pose, &input));
+        let yaw = self.senses.pose().map_or(0.0, |[.., yaw]| yaw);
+        let twist = motion::twist(
+            self.supervisor.mission(),
+            self.senses.estimate(),
+            yaw,
+            &input,
+        )
+        .filter(|_| is_free);
         Tick {
             twist: twist.unwrap_or_default(),
             input,

@@ -157,6 +157,12 @@ impl<T> Inbox<T> {
     }
 }
 
+impl<T: 'static> Default for Inbox<T> {
+    fn default() -> Self {
+        Self::new(futures::stream::pending())
+    }
+}
+
 /// It ends when it is empty, and has more after the next spin.
 impl<T> Iterator for Inbox<T> {
     type Item = T;

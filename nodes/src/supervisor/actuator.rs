@@ -1,57 +1,68 @@
-//! Where commands go: `cmd_vel` for a robot, and `input` for any other model.
+//! Where commands go: `cmd_vel` for a robot, `input` for any other model, and both for a vehicle.
 
 use proviso_model::Mission;
 use r2r::QosProfile;
 use r2r::std_msgs::msg::Float64MultiArray;
 
+use crate::pilot::motion::is_mobile;
 use crate::pilot::report::{Code, Report};
 use crate::pilot::{Pilot, Tick};
 use crate::ros::cmd_vel::{CmdVel, Kind};
 use crate::ros::{Node, Outbox, Result, numbers};
 
-pub enum Actuator {
-    Robot(CmdVel),
-    Other(Outbox<Float64MultiArray>),
+pub struct Actuator {
+    cmd_vel: Option<CmdVel>,
+    input: Option<Outbox<Float64MultiArray>>,
 }
 
 impl Actuator {
     pub fn new(node: &mut Node, mission: &Mission, kind: Kind) -> Result<Self> {
-        if !mission.system.is_robot() {
-            return Ok(Self::Other(node.publisher("input", QosProfile::default())?));
-        }
-        let cmd_vel = CmdVel::new(node, kind)?;
-        cmd_vel.stop_on_panic();
-        Ok(Self::Robot(cmd_vel))
+        let cmd_vel = is_mobile(mission)
+            .then(|| CmdVel::new(node, kind))
+            .transpose()?;
+        cmd_vel.iter().for_each(CmdVel::stop_on_panic);
+        let input =
+            (!mission.system.is_robot()).then(|| node.publisher("input", QosProfile::default()));
+        Ok(Self {
+            cmd_vel,
+            input: input.transpose()?,
+        })
     }
 
     /// Why commanding is of no use now.
     pub fn objection(&self) -> Option<Report> {
-        let wanted = match self {
-            Self::Robot(cmd_vel) if !cmd_vel.is_heard() => {
-                format!("cmd_vel as {}", cmd_vel.offer())
-            }
-            Self::Other(input) if !input.is_heard() => "input".to_owned(),
-            _ => return None,
-        };
+        if self.cmd_vel.iter().any(CmdVel::is_heard) || self.input.iter().any(Outbox::is_heard) {
+            return None;
+        }
+        let input = self.input.iter().map(|_| "input".to_owned());
+        let cmd_vel = self
+            .cmd_vel
+            .iter()
+            .map(|it| format!("cmd_vel as {}", it.offer()));
+        let topics = input.chain(cmd_vel).collect::<Vec<_>>().join(", or to ");
         Some(Report::new(
             Code::NoSubscriber,
-            format!("nothing subscribes to {wanted}"),
+            format!("nothing subscribes to {topics}"),
         ))
     }
 
     pub fn find_subscriber(&mut self, node: &mut Node) -> Result<()> {
-        match self {
-            Self::Robot(cmd_vel) => cmd_vel.find_subscriber(node),
-            Self::Other(_) => Ok(()),
-        }
+        self.cmd_vel
+            .iter_mut()
+            .try_for_each(|cmd_vel| cmd_vel.find_subscriber(node))
     }
 
     pub fn send(&self, now: f64, tick: &Tick, pilot: &Pilot) {
-        match self {
-            Self::Robot(cmd_vel) => cmd_vel.send(now, tick.twist),
-            // Without any state, no input is known to be better than none.
-            Self::Other(_) if pilot.senses.estimate().is_empty() => {}
-            Self::Other(input) => input.send(&numbers(&tick.input)),
+        if let Some(cmd_vel) = &self.cmd_vel {
+            cmd_vel.send(now, tick.twist);
+        }
+        // Without any state, no input is known to be better than none.
+        if let Some(input) = self
+            .input
+            .as_ref()
+            .filter(|_| !pilot.senses.estimate().is_empty())
+        {
+            input.send(&numbers(&tick.input));
         }
     }
 }
