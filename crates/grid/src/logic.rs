@@ -39,25 +39,29 @@ pub fn without_borrowed_promises(
     labels: &[Vec<u32>],
     progress: &dyn Progress,
 ) -> Result<Option<Mission>, Interrupted> {
+    let is_ours = |name: &&str| {
+        matches!(
+            mission.proposition(name),
+            Some(Proposition::Region(_) | Proposition::Output(_))
+        )
+    };
+    let names_ours = |number: usize| mission.assume[number].formula.atoms().iter().any(is_ours);
     let mut weaker = None;
     for (number, rule) in mission.assume.iter().enumerate() {
-        let is_ours = |name: &&str| {
-            matches!(
-                mission.proposition(name),
-                Some(Proposition::Region(_) | Proposition::Output(_))
-            )
-        };
         let normal = rule.formula.negation_normal_form();
         let formula = without_promises(&normal);
-        if formula == normal || !rule.formula.atoms().iter().any(is_ours) {
+        if formula == normal || !names_ours(number) {
             continue;
         }
         // All rules stay in the mission, so that it names the same regions.
         let mut swapped = mission.clone();
         swapped.guarantee = [&mission.assume[..], &mission.guarantee].concat();
         swapped.assume.clear();
-        let alone = proviso_sampled::translate(&swapped, labels, &[number], progress)?;
-        if !alone.is_some_and(|it| environment_can_keep(&it.automaton)) {
+        // The environment's own promises may force it to make this one, as `G F open` does.
+        let kept = (0..mission.assume.len()).filter(|&it| it == number || !names_ours(it));
+        let kept: Vec<usize> = kept.collect();
+        let rules = proviso_sampled::translate(&swapped, labels, &kept, progress)?;
+        if !rules.is_some_and(|it| environment_can_keep(&it.automaton)) {
             let weaker = weaker.get_or_insert_with(|| mission.clone());
             weaker.assume[number].formula = formula;
             // It is never translated, but the weaker rule may name fewer propositions.

@@ -43,8 +43,11 @@ fn the_bistable_switch_has_the_areas_of_an_independent_solver() {
 fn the_dubins_vehicle_wins_only_because_its_noise_is_random() {
     let outcome = solve(&example("dubins", &[]));
     assert!(outcome.verdict == Verdict::Realizable && outcome.warnings.is_empty());
+    // Against the worst case it can only stay out of the kitchen, and so break an assumption.
     let worst = ("kind: grid", "kind: grid, noise: worst_case");
     let outcome = solve(&example("dubins", &[worst]));
+    assert!(outcome.warnings[0].contains("no way to keep an assumption"));
+    let outcome = solve(&example("dubins", &[worst, ("open U", "open W")]));
     assert_eq!(outcome.verdict, Verdict::Unrealizable);
 }
 
