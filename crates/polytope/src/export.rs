@@ -71,7 +71,6 @@ pub fn exploration(product: &Product) -> Exploration {
             .flatten();
         Action {
             aim: stored(product, aim),
-            planned: planned.numbers.get(&aim).copied(),
             successors: successors.map(|node| node as u32).collect(),
         }
     };

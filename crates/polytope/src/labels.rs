@@ -33,7 +33,7 @@ pub struct Labels {
     regions: Vec<u32>,
     /// The obstacles, then each region.
     sites: Vec<Site>,
-    /// The part of the noise that is kept when it is underestimated, at most a margin.
+    /// By how much the noise is underestimated for "no".
     jitter: Vec<f64>,
 }
 

@@ -12,8 +12,7 @@ use crate::geometry::{Polytope, Region};
 use crate::partition::{Hit, NodeId, PerCell};
 use crate::product::Product;
 
-/// A cell is not cut for a chance of progress that needs more of the noise's range than this many
-/// grains short of all.
+/// A chance of progress must not rest on the outermost share of the noise's range: this many grains.
 const GRAINS_OF_NOISE: f64 = 100.0;
 
 /// Departures in one automaton state that have no action yet, and those that get one.

@@ -35,7 +35,7 @@ impl Dice {
 /// The same mission for the polytope engine and for the grid. The grid needs a list of inputs, so
 /// either there is only one, or they are so dense that a step between two is a quarter of a cell.
 fn missions(seed: u64, dice: &mut Dice) -> [Mission; 2] {
-    let n = 1 + usize::from(seed % 3 > 0);
+    let n = 1 + usize::from(!seed.is_multiple_of(3));
     let each = |range: &str| {
         let entries: Vec<_> = ["x", "y"][..n]
             .iter()

@@ -41,8 +41,6 @@ pub struct Finding {
 pub struct Action {
     /// Where it steers.
     pub aim: super::Aim,
-    /// Its index among the controller's aims, if a plan names it.
-    pub planned: Option<u32>,
     /// The nodes that can follow, each standing for all its cells.
     pub successors: Vec<u32>,
 }
