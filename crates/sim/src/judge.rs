@@ -181,7 +181,10 @@ impl<'a> Judge<'a> {
         let mut warnings = Vec::new();
         if let (Status::Waiting { rule }, true, false) = (self.status, rested, world_may_rest) {
             let (since, text) = (self.quiet_since, &self.mission.assume[rule].text);
-            warnings.push(format!("since {since:.2} s the world has owed the change that `{text}` promises; play it with a scenario or --random"));
+            warnings.push(format!(
+                "since {since:.2} s the world has owed the change that `{text}` promises; \
+                 play it with a scenario or --random"
+            ));
         }
         let guarantees = (0..self.mission.guarantee.len())
             .map(|rule| self.conclude(rule, breach, rested && world_may_rest, &mut warnings))
@@ -239,7 +242,10 @@ impl<'a> Judge<'a> {
             None if breach.is_finite() => return RuleStatus::Excused,
             None => {
                 warnings.extend(lapsed.map(|time| {
-                    format!("`{text}` holds of what the supervisor read, but not of the real pose at {time:.2} s: an output follows the estimate")
+                    format!(
+                        "`{text}` holds of what the supervisor read, but not of the real pose \
+                         at {time:.2} s: an output follows the estimate"
+                    )
                 }));
                 match binding.all(Clause::settles) {
                     true => return RuleStatus::Met,

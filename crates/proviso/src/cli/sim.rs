@@ -259,6 +259,9 @@ fn list_keys(mission: &Mission, run: &Run, seed: u64, answer: &mut Answer) {
             });
         answer.key(key, listed.collect::<Value>());
     }
-    let arrivals = run.arrivals.iter().map(|arrival| json!({"region": mission.regions[arrival.region].name, "time": arrival.time, "left": arrival.left}));
+    let arrivals = run.arrivals.iter().map(|arrival| {
+        let region = &mission.regions[arrival.region].name;
+        json!({"region": region, "time": arrival.time, "left": arrival.left})
+    });
     answer.key("arrivals", arrivals.collect::<Value>());
 }

@@ -34,8 +34,8 @@ pub fn picture(mission: &Mission, run: Option<&Run>) -> Vec<u8> {
     let pen = Pen::new([width, TOP + size[1] + BOTTOM + legend_height].map(|side| side as u32));
     let mut sheet = Sheet { pen, plane, size };
     sheet.draw_world();
-    sheet.draw_motion(run);
     sheet.draw_axes();
+    sheet.draw_motion(run);
     sheet.draw_names();
     let title = match run {
         Some(run) => format!(

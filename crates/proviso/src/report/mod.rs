@@ -9,7 +9,7 @@ mod replay;
 
 use base64::Engine;
 use proviso_model::{Mission, Rule, System};
-use proviso_runtime::{Cause, Controller, Outcome, Verdict};
+use proviso_runtime::{Cause, Controller, Explanation, Outcome, Verdict};
 use proviso_sim::{RuleStatus, Run};
 use serde_json::{Value, json};
 
@@ -76,23 +76,25 @@ impl<'a> Report<'a> {
         let warnings = (mission.warnings.iter())
             .chain(outcome.iter().flat_map(|outcome| &outcome.warnings))
             .chain(run.iter().flat_map(|run| &run.warnings));
-        let rules = |rules: &[Rule],
-                     statuses: Option<&[RuleStatus]>,
-                     if_realizable: &str|
-         -> Value {
-            let described = rules.iter().enumerate().map(|(index, rule)| {
-                let to_blame = explanation.is_some_and(|explanation| explanation.conflict.contains(&rule.text));
-                let status = match statuses {
-                    Some(statuses) => statuses[index].name(),
-                    None if to_blame => "to blame",
-                    None if verdict == Some(Verdict::Realizable) => if_realizable,
-                    None => "",
-                };
-                json!({"text": rule.text, "ltl": rule.is_pattern().then(|| rule.formula.to_string()), "status": status})
-            });
-            described.collect()
+        let conflict = explanation.map_or(&[][..], |explanation| &explanation.conflict);
+        let [assumed, certified] = match verdict {
+            Some(Verdict::Realizable) => ["assumed", "certified"],
+            _ => [""; 2],
         };
-        let modes = mission.context.modes.iter().enumerate();
+        let assume = rules(
+            &mission.assume,
+            run.map(|run| &*run.assumptions),
+            conflict,
+            assumed,
+        );
+        let guarantee = rules(
+            &mission.guarantee,
+            run.map(|run| &*run.guarantees),
+            conflict,
+            certified,
+        );
+        let modes = (mission.context.modes.iter().enumerate())
+            .map(|(mode, name)| json!({"name": name, "color": mode_color(Some(mode))}));
         json!({
             "name": mission.name,
             "model": mission.system.model_name(),
@@ -102,29 +104,59 @@ impl<'a> Report<'a> {
             "warnings": warnings.collect::<Vec<_>>(),
             "states": mission.system.state_names(),
             "inputs": mission.system.input_names(),
-            "modes": modes.map(|(mode, name)| json!({"name": name, "color": mode_color(Some(mode))})).collect::<Value>(),
+            "modes": modes.collect::<Value>(),
             "flags": mission.context.flags,
             "outputs": mission.context.outputs,
-            "assume": rules(&mission.assume, run.map(|run| &run.assumptions[..]), "assumed"),
-            "guarantee": rules(&mission.guarantee, run.map(|run| &run.guarantees[..]), "certified"),
-            "world": world(&plane),
+            "assume": assume,
+            "guarantee": guarantee,
+            "world": world(&plane, conflict),
             "areas": controller.map(|controller| areas::describe(controller, &plane, run)),
             "run": run.map(|run| replay::describe(run, controller, &plane)),
             "explorer": outcome.and_then(|outcome| explorer::describe(mission, outcome.exploration.as_ref()?)),
-            "refusal": explanation.map(|explanation| json!({
-                "cause": if explanation.cause == Cause::Logic { "logic" } else { "geometry" },
-                "proved": explanation.proved,
-                "summary": explanation.summary,
-                "story": explanation.story,
-                "proposals": explanation.proposed_assumptions,
-                "trouble": explanation.trouble.iter().map(|spot| json!({"at": spot.position, "note": spot.note})).collect::<Value>(),
-            })),
+            "refusal": explanation.map(refusal),
         })
     }
 }
 
-fn world(plane: &Plane) -> Value {
+/// Each rule with its status in the run, or else with what the synthesis made of it.
+fn rules(
+    rules: &[Rule],
+    statuses: Option<&[RuleStatus]>,
+    conflict: &[String],
+    otherwise: &str,
+) -> Value {
+    let described = rules.iter().enumerate().map(|(index, rule)| {
+        let status = match statuses {
+            Some(statuses) => statuses[index].name(),
+            None if conflict.contains(&rule.text) => "to blame",
+            None => otherwise,
+        };
+        let ltl = rule.is_pattern().then(|| rule.formula.to_string());
+        json!({"text": rule.text, "ltl": ltl, "status": status})
+    });
+    described.collect()
+}
+
+fn refusal(explanation: &Explanation) -> Value {
+    let trouble =
+        (explanation.trouble.iter()).map(|spot| json!({"at": spot.position, "note": spot.note}));
+    json!({
+        "cause": if explanation.cause == Cause::Logic { "logic" } else { "geometry" },
+        "proved": explanation.proved,
+        "summary": explanation.summary,
+        "story": explanation.story,
+        "proposals": explanation.proposed_assumptions,
+        "trouble": trouble.collect::<Value>(),
+    })
+}
+
+fn world(plane: &Plane, conflict: &[String]) -> Value {
     let mission = plane.mission;
+    let rules = mission.assume.iter().chain(&mission.guarantee);
+    let blamed: Vec<&str> = rules
+        .filter(|rule| conflict.contains(&rule.text))
+        .flat_map(|rule| rule.formula.atoms())
+        .collect();
     let longest = (plane.high[0] - plane.low[0]).max(plane.high[1] - plane.low[1]);
     let side = mission
         .world
@@ -135,7 +167,13 @@ fn world(plane: &Plane) -> Value {
     let ground =
         base64::engine::general_purpose::STANDARD.encode(png(&plane.ground_pixels(size), size));
     let regions = mission.regions.iter().map(|region| {
-        json!({"name": region.name, "solid": region.solid, "loops": plane.outlines(&region.shape), "anchor": plane.anchor(&region.shape)})
+        json!({
+            "name": region.name,
+            "solid": region.solid,
+            "blamed": blamed.contains(&region.name.as_str()),
+            "loops": plane.outlines(&region.shape),
+            "anchor": plane.anchor(&region.shape),
+        })
     });
     let obstacles = mission
         .world

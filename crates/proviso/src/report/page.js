@@ -60,7 +60,7 @@ function showRefusal(view, { cause, proved, summary, story, proposals, trouble }
   const headings = { vacuous: "The assumptions cannot hold", undecided: "Undecided" };
   byId("refusal").hidden = false;
   byId("cause").textContent = headings[data.verdict] ?? `${certainty}: the cause is ${cause}`;
-  byId("summary").textContent = summary;
+  byId("summary").textContent = trouble.reduce((rest, { note }) => rest.replace(note, ""), summary);
   const middle = (data.world.low[1] + data.world.high[1]) / 2;
   view.marks = trouble.map(({ at }, index) => ({ at: [at[0], at[1] ?? middle], label: String(index + 1) }));
   fill("trouble", trouble.map(({ note }, index) => make("li", "", link(note, () => view.focus(view.marks[index].at)))));
@@ -180,15 +180,15 @@ function showRun(view, run, showContext) {
   };
   byId("player").hidden = false;
   badge(run.faults.length ? "failed" : "passed", byId("result")).prepend("run ");
-  fill("faults", run.faults.map(({ time, message }) => make("li", "", jump(time), " ", message)));
-  view.marks = run.faults.map(({ time, kind }) => ({ at: view.place(run.samples[sampleAt(run.samples, time)].slice(3), time), label: kind }));
+  fill("faults", run.faults.map(([time, , message]) => make("li", "", jump(time), " ", message)));
+  view.marks = run.faults.map(([time, kind]) => ({ at: view.place(run.samples[sampleAt(run.samples, time)].slice(3), time), label: kind }));
   define("arrivals", data.world.regions.map(({ name }, index) => {
     const times = run.arrivals.filter(([region]) => region === index).map(([, time]) => time);
     const rest = times.length > MOST_LINKS ? ` and ${times.length - MOST_LINKS} more` : "";
     return [name, ...times.slice(0, MOST_LINKS).map(jump), times.length ? rest : "never"];
   }));
   drawModes(run);
-  seek(run.faults[0]?.time ?? run.duration);
+  seek(run.faults[0]?.[0] ?? run.duration);
 }
 
 const view = new MapView(data);

@@ -33,12 +33,13 @@ pub(super) fn describe(run: &Run, controller: Option<&Controller>, plane: &Plane
             ) != (context, decision.outputs, decision.policy, decision.status)
         });
         if begins_phase {
+            let policy = controller.zip(decision.policy);
             phases.push(json!({
                 "time": row.time,
                 "mode": context.mode,
                 "flags": context.flags,
                 "outputs": decision.outputs,
-                "policy": controller.zip(decision.policy).map(|(controller, policy)| controller.policy_name(policy)),
+                "policy": policy.map(|(controller, policy)| controller.policy_name(policy)),
                 "status": status_words(decision.status, mission),
             }));
         }
@@ -52,14 +53,22 @@ pub(super) fn describe(run: &Run, controller: Option<&Controller>, plane: &Plane
             samples.push(head.into_iter().chain(numbers).collect::<Value>());
         }
     }
+    let faults = run
+        .faults
+        .iter()
+        .map(|fault| json!([fault.time, fault.kind.name(), fault.message]));
+    let arrivals = run
+        .arrivals
+        .iter()
+        .map(|arrival| json!([arrival.region, arrival.time, arrival.left]));
     json!({
         "duration": run.duration,
         "period": run.period,
         "errors": run.errors.name(),
         "distance": run.distance,
         "clearance": run.least_clearance,
-        "faults": run.faults.iter().map(|fault| json!({"time": fault.time, "kind": fault.kind.name(), "message": fault.message})).collect::<Value>(),
-        "arrivals": run.arrivals.iter().map(|arrival| json!([arrival.region, arrival.time, arrival.left])).collect::<Value>(),
+        "faults": faults.collect::<Value>(),
+        "arrivals": arrivals.collect::<Value>(),
         "phases": phases,
         "samples": samples,
     })

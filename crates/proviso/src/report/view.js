@@ -134,6 +134,7 @@ class MapView {
       }
     }
     pen.globalCompositeOperation = "multiply";
+    pen.imageSmoothingQuality = "high";
     pen.imageSmoothingEnabled = right - left < 2 * this.image.width;
     if (this.image.complete) pen.drawImage(this.image, left, top, right - left, bottom - top);
     pen.globalCompositeOperation = "source-over";
@@ -203,7 +204,7 @@ class MapView {
       const power = 10 ** Math.floor(Math.log10(rough));
       const step = [1, 2, 5, 10].find((factor) => factor * power >= rough) * power;
       const decimals = Math.min(20, Math.max(0, -Math.floor(Math.log10(step) + 1e-9)));
-      const ends = [this.point([40, 24])[axis], this.point([width - 50, height - 24])[axis]];
+      const ends = [this.point([40, 24])[axis], this.point([width - 20, height - 24])[axis]];
       for (let k = Math.ceil(Math.min(...ends) / step); k * step <= Math.max(...ends); k++) {
         const [x, y] = this.pixel([k * step, k * step]);
         this.add("path", { class: "grid", d: axis ? `M0 ${y}H${width}` : `M${x} 0V${height}` });
@@ -211,7 +212,7 @@ class MapView {
         this.add("text", place, (k * step).toFixed(decimals));
       }
     }
-    this.add("text", { class: "tick", x: width - 22, y: height - 6 }, this.world.labels[0]);
+    this.add("text", { class: "tick right", x: width - 6, y: height - 22 }, this.world.labels[0]);
     this.add("text", { class: "tick left", x: 6, y: 12 }, this.world.labels[1]);
   }
 
@@ -220,8 +221,8 @@ class MapView {
     for (const { loops, partial } of this.world.obstacles) {
       this.add("path", { class: partial ? "obstacle partial" : "obstacle", d: path(loops) });
     }
-    this.world.regions.forEach(({ loops, solid }, index) => {
-      const classes = ["region", solid && "solid", this.holding.has(index) && "holds"];
+    this.world.regions.forEach(({ loops, solid, blamed }, index) => {
+      const classes = ["region", solid && "solid", blamed && "blamed", this.holding.has(index) && "holds"];
       this.add("path", { class: classes.filter(Boolean).join(" "), d: path(loops) });
     });
     for (const { name, loops, anchor } of this.world.regions) {

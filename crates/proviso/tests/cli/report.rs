@@ -201,7 +201,8 @@ start: {state: [1, 3]}";
     fs::write(&mission, text).unwrap();
     assert_eq!(proviso(&[&"synth", &mission, &"--report", &report]).code, 1);
     let body = "return { verdict: texts('#verdict'), cause: byId('cause').textContent, statuses: texts('#guarantee .badge'),
-        marks: [...document.querySelectorAll('circle.trouble')].map(centerOf), slider: byId('player').hidden };";
+        marks: [...document.querySelectorAll('circle.trouble')].map(centerOf), slider: byId('player').hidden,
+        outlined: [...document.querySelectorAll('.region')].map((region) => region.classList.contains('blamed')) };";
     let Some(found) = probe(&report, body) else {
         return;
     };
@@ -217,6 +218,7 @@ start: {state: [1, 3]}";
         "{found}"
     );
     assert_eq!(found["statuses"], json!(["", "to blame"]));
+    assert_eq!(found["outlined"], json!([false, true]));
     assert!(is_near(&found["marks"][0], [4.0, 1.2], 0.15), "{found}");
 }
 
