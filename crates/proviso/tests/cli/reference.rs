@@ -214,7 +214,7 @@ fn warehouse() {
 }
 
 #[test]
-fn the_warehouse_is_crossed_briskly_without_dithering() {
+fn the_warehouse_is_crossed_briskly_without_stops_or_dithering() {
     let Some(corpus) = in_corpus("") else { return };
     let controller = controller(&corpus.join("missions/warehouse.yaml"));
     let run = simulate(
@@ -228,13 +228,17 @@ fn the_warehouse_is_crossed_briskly_without_dithering() {
         "{trips:?}"
     );
     for leg in 0..8 {
-        let rows = run.trace.rows().filter(|row| row.context.mode == Some(leg));
+        let mut rows = run.trace.rows().filter(|row| row.context.mode == Some(leg));
         let arrivals: Vec<_> = run
             .arrivals
             .iter()
             .filter(|arrival| arrival.region == leg)
             .collect();
         assert_eq!(arrivals.len(), 1, "{arrivals:?}");
+        let under_way = rows.by_ref().skip_while(|row| row.decision.input[0] < 0.25);
+        for row in under_way.take_while(|row| row.time < arrivals[0].time) {
+            assert!(row.decision.input[0] > 0.03, "a stop on the way: {row:?}");
+        }
         for row in rows.filter(|row| row.time > arrivals[0].time + 5.0) {
             assert_eq!(row.decision.input, [0.0; 2], "not at rest: {row:?}");
         }

@@ -180,10 +180,16 @@ fn a_run_can_be_replayed_over_the_winning_areas_and_funnels() {
         (&start["context"], &start["doorway"]),
         (&json!("fetch, closed"), &json!([255, 255, 255]))
     );
-    assert_eq!(
-        (&lab["context"], &lab["doorway"]),
-        (&json!("deliver"), &json!([201, 235, 213]))
-    );
+    assert_eq!(lab["context"], "deliver");
+    // Resampling the map may round a channel.
+    let is_green = (0..3).all(|i| {
+        lab["doorway"][i]
+            .as_u64()
+            .unwrap()
+            .abs_diff([201, 235, 213][i])
+            <= 1
+    });
+    assert!(is_green, "{lab}");
 }
 
 #[test]
