@@ -42,8 +42,7 @@ impl<'a> Problem<'a> {
         dynamics: &'a Dynamics,
         progress: &'a dyn Progress,
     ) -> Result<Self, Interrupted> {
-        // Before the rules are translated, each guarantee is taken to add a state.
-        setup.require(footprint(mission, dynamics, 1 + mission.guarantee.len(), 1))?;
+        require_room(mission, setup, dynamics)?;
         let count = if dynamics.is_random {
             1
         } else {
@@ -239,6 +238,16 @@ fn scale(setup: &Setup, most: u32) -> Vec<u32> {
         halves.find(fits).unwrap_or(1)
     });
     along.collect()
+}
+
+/// Refuses a grid that is too large. The rules are not translated yet, so each is taken to add a state.
+pub fn require_room(
+    mission: &Mission,
+    setup: &Setup,
+    dynamics: &Dynamics,
+) -> Result<(), Interrupted> {
+    let states = 1 + mission.assume.len() + mission.guarantee.len();
+    setup.require(footprint(mission, dynamics, states, 1))
 }
 
 /// An estimate of what a cell costs with this many automaton states and odd priorities.

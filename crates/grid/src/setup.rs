@@ -27,6 +27,7 @@ pub struct Footprint {
 }
 
 impl<'a> Setup<'a> {
+    /// This allocates nothing for the cells. Call [`Self::require`] before anything does.
     pub fn new(mission: &'a Mission) -> Result<Self, Interrupted> {
         let unsupported = |why: String| Err(Interrupted::Unsupported(why));
         let (variables, system) = (mission.system.state_variables(), &mission.system);
@@ -92,30 +93,24 @@ impl<'a> Setup<'a> {
                 boundary,
             });
         }
-        let setup = Self {
+        Ok(Self {
             settings,
             grid: Grid { axes },
             inputs: inputs(system.input_variables(), &mut warnings)?,
             warnings,
             counts,
-        };
-        setup.require(Footprint {
-            in_memory: 8.0,
-            in_file: 0.0,
-        })?;
-        Ok(setup)
+        })
     }
 
     /// Refuses a grid that would not fit, and names one that would.
     pub fn require(&self, footprint: Footprint) -> Result<(), Interrupted> {
         let cells: f64 = self.counts.iter().product();
         let longest = self.counts.iter().copied().fold(0.0, f64::max);
-        let room = || 0.75 * available_memory();
         let bytes = cells * footprint.in_memory;
         if bytes < 1e7 && longest <= MOST_ALONG_AXIS {
             return Ok(());
         }
-        let room = room();
+        let room = 0.75 * available_memory();
         let most = (room / footprint.in_memory)
             .min(MOST_STORED_BYTES / footprint.in_file)
             .min(MOST_CELLS);

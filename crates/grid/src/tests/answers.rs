@@ -83,7 +83,12 @@ fn a_grid_too_large_is_refused_with_a_width_that_fits() {
         .next()
         .unwrap();
     let mission = example("vehicle", &[("[0.2, 0.2, 0.2]", widths)]);
-    assert!(crate::Setup::new(&mission).is_ok(), "{widths}");
+    let setup = crate::Setup::new(&mission).unwrap();
+    let dynamics = crate::Dynamics::new(&mission, &setup);
+    assert_eq!(
+        crate::problem::require_room(&mission, &setup, &dynamics),
+        Ok(())
+    );
 }
 
 #[test]
