@@ -7,6 +7,8 @@ use proviso_runtime::{Interrupted, Progress};
 use crate::Quiet;
 use crate::found::Found;
 use crate::letters::Conduct;
+use crate::machine::Machine;
+use crate::objectives::InitialGame;
 use crate::rules::{Rules, rewrite};
 use crate::search::Ground;
 
@@ -55,7 +57,7 @@ pub fn search(
             guarantees: vec![Formula::Constant(false)],
             breach_is_final: false,
         };
-        if ground.wins(&sabotage, Conduct::Honest, quiet)? {
+        if can_ever_win(ground, &sabotage, quiet)? {
             let mut fewer = kept.clone();
             fewer.assumptions[index] = without_deadlines(&rules.assumptions[index]);
             match ground.search(&fewer, Conduct::Honest, quiet)? {
@@ -71,6 +73,23 @@ pub fn search(
         )
     });
     Ok(Some((found, warning)))
+}
+
+/// Whether a system that jumps at will wins from any state, at the start or later.
+fn can_ever_win(
+    ground: &Ground,
+    rules: &Rules,
+    progress: &dyn Progress,
+) -> Result<bool, Interrupted> {
+    let Some(machine) = Machine::new(ground.mission, rules, &ground.alphabet, progress)? else {
+        return Ok(false);
+    };
+    let game = InitialGame::solve(&machine, &ground.network.labels, Conduct::Honest, progress)?;
+    Ok(game
+        .explored
+        .game
+        .vertices()
+        .any(|vertex| game.template.wins(vertex)))
 }
 
 /// Whether the controller might make one of the assumptions fail by what it never does.

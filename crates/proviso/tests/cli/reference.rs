@@ -154,6 +154,81 @@ fn clinic() {
 }
 
 #[test]
+fn the_robot_calls_the_lift_waits_for_it_and_signals_its_delivery() {
+    let [mission, scenario] = ["lift", "lift_scenario"]
+        .map(|name| in_repository(&format!("config/examples/{name}.yaml")));
+    check_scenario(
+        &mission,
+        &scenario,
+        &[
+            Rests(13.0, "lobby"),
+            Rests(60.0, "desk"),
+            Rests(120.0, "dock"),
+        ],
+    );
+    let controller = controller(&mission);
+    let run = simulate(&controller, &scripted(&controller, &scenario, 0));
+    for (time, outputs) in [
+        (1.0, [false, false]),
+        (13.0, [true, false]),
+        (59.0, [false, true]),
+    ] {
+        let row = run.trace.rows().find(|row| row.time >= time).unwrap();
+        assert_eq!(row.decision.outputs, outputs, "{row:?}");
+    }
+}
+
+#[test]
+fn the_factory_passes_random_runs() {
+    let controller = controller(&in_repository("config/examples/factory.yaml"));
+    for seed in 0..seeds_each(10) {
+        assert_eq!(random_run_trouble(&controller, seed), None);
+    }
+}
+
+#[test]
+fn a_speed_mask_that_cannot_be_gone_round_is_obeyed() {
+    // 40 x 20 pixels of 0.2 m, with a band across the middle at half of the top speed.
+    let row: Vec<u8> = (0..40)
+        .map(|column| if (15..25).contains(&column) { 127 } else { 255 })
+        .collect();
+    let description = "{image: mask.pgm, mode: scale, resolution: 0.2, origin: [0, 0, 0], negate: 0, occupied_thresh: 1, free_thresh: 0}";
+    let text = "format: 1
+system: {model: omni, radius: 0.2, max_speed: 1, max_acceleration: 2}
+uncertainty: {position: 0.02}
+world: {bounds: {min: [0, 0], max: [8, 4]}, speed: mask.yaml}
+regions: {west: {circle: {center: [0.6, 2], radius: 0.3}}, east: {circle: {center: [7.4, 2], radius: 0.3}}}
+guarantee: [G F west & G F east]
+start: {state: [1, 1]}";
+    let folder = tempfile::tempdir().unwrap();
+    let image = [&b"P5 40 20 255\n"[..], &row.repeat(20)].concat();
+    for (name, bytes) in [
+        ("mask.pgm", &image[..]),
+        ("mask.yaml", description.as_bytes()),
+        ("slow.yaml", text.as_bytes()),
+    ] {
+        std::fs::write(folder.path().join(name), bytes).unwrap();
+    }
+    let mut options = proviso::sim::Options::default();
+    options.random = true;
+    let run = simulate(&controller(&folder.path().join("slow.yaml")), &options);
+    let top_speed = |in_band: bool| {
+        let rows = run
+            .trace
+            .rows()
+            .filter(|row| (3.0..5.0).contains(&row.state[0]) == in_band);
+        rows.map(|row| row.decision.input[0].hypot(row.decision.input[1]))
+            .fold(0.0, f64::max)
+    };
+    assert!(
+        run.faults.is_empty() && run.arrivals.len() >= 3,
+        "{:?}",
+        run.faults
+    );
+    assert!((0.45..=0.500_001).contains(&top_speed(true)) && top_speed(false) > 0.7);
+}
+
+#[test]
 fn sandbox() {
     let patrol = Visits(
         15.0,
