@@ -1,11 +1,12 @@
-//! `proviso verify`.
+//! `proviso verify`, and the controller files of earlier releases.
 
 use std::fs;
+use std::sync::Arc;
 
 use proviso::{Controller, Mission};
 use serde_json::json;
 
-use crate::support::{controller, in_repository, missions_in, proviso};
+use crate::support::{controller, in_repository, missions_in, proviso, simulate};
 
 const SAMPLES: &str = "crates/verify/tests/format1";
 
@@ -64,5 +65,26 @@ fn the_controllers_of_awkward_missions_pass() {
     for mission in missions_in(&in_repository("crates/proviso/tests/missions")) {
         let report = proviso_verify::verify(&controller(&mission));
         assert!(report.passed(), "{}\n{report}", mission.display());
+    }
+}
+
+/// With `PROVISO_UPDATE` set, a sample that is missing is written. One that a release has shipped
+/// is never replaced.
+#[test]
+fn saved_controllers_open_verify_and_run() {
+    for mission in missions_in(&in_repository(SAMPLES)) {
+        let path = mission.with_extension("ctl");
+        if std::env::var_os("PROVISO_UPDATE").is_some() && !path.exists() {
+            controller(&mission).save(&path).unwrap();
+        }
+        let saved = Controller::load(&path).unwrap_or_else(|error| {
+            panic!("{}: {error}; see docs/controller-file.md", path.display())
+        });
+        let report = proviso_verify::verify(&saved);
+        assert!(report.passed(), "{}\n{report}", path.display());
+        let run = simulate(&Arc::new(saved), &Default::default());
+        assert_eq!(run.faults, [], "{}", path.display());
+        let pending = proviso::sim::RuleStatus::Pending;
+        assert!(!run.guarantees.contains(&pending), "{}", path.display());
     }
 }
