@@ -28,6 +28,14 @@ impl Found {
         progress: &dyn Progress,
     ) -> Result<Option<Self>, Interrupted> {
         let solved = arena.solve(progress)?;
+        if !solved
+            .explored
+            .game
+            .vertices()
+            .any(|vertex| solved.template.wins(vertex))
+        {
+            return Ok(None);
+        }
         let monitor = |formula| {
             within_limits(progress, |limits| {
                 SafetyMonitor::new(formula, alphabet, limits)

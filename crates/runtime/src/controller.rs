@@ -72,17 +72,20 @@ impl Controller {
 
     /// The contents of its file. Equal controllers give equal bytes.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let (engine, body) = match &self.body {
-            Body::Funnel(body) => ("funnel", file::pack_plainly(body)),
-            Body::Polytope(body) => ("polytope", file::pack(body)),
-            Body::Grid(body) => ("grid", file::pack(body)),
-        };
-        let contents = Contents {
-            engine,
-            mission: &file::pack(&*self.mission.bundle),
-            body: &body,
-        };
-        contents.seal()
+        std::thread::scope(|scope| {
+            let mission = scope.spawn(|| file::pack(&*self.mission.bundle));
+            let (engine, body) = match &self.body {
+                Body::Funnel(body) => ("funnel", file::pack_plainly(body)),
+                Body::Polytope(body) => ("polytope", file::pack(body)),
+                Body::Grid(body) => ("grid", file::pack(body)),
+            };
+            let contents = Contents {
+                engine,
+                mission: &mission.join().expect("packing cannot fail"),
+                body: &body,
+            };
+            contents.seal()
+        })
     }
 
     /// Writes its file, or leaves `path` as it was.

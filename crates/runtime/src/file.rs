@@ -55,7 +55,7 @@ pub enum FileError {
 }
 
 /// What the checksum covers. Each engine owns the encoding of its `body`.
-#[derive(Serialize, Deserialize)]
+#[derive(Deserialize)]
 pub(crate) struct Contents<'a> {
     pub engine: &'a str,
     pub mission: &'a [u8],
@@ -64,13 +64,23 @@ pub(crate) struct Contents<'a> {
 
 impl<'a> Contents<'a> {
     pub fn seal(&self) -> Vec<u8> {
-        let payload = encode(self);
-        let mut bytes = Vec::with_capacity(HEADER_LENGTH + payload.len());
-        bytes.extend(MAGIC);
-        bytes.extend(FORMAT_VERSION.to_le_bytes());
-        bytes.extend((payload.len() as u64).to_le_bytes());
-        bytes.extend(crc32fast::hash(&payload).to_le_bytes());
-        bytes.extend(payload);
+        let fields = [self.engine.as_bytes(), self.mission, self.body];
+        let mut bytes = Vec::with_capacity(fields.iter().map(|it| it.len() + HEADER_LENGTH).sum());
+        bytes.resize(HEADER_LENGTH, 0);
+        // As postcard would, but not a byte at a time.
+        for field in fields {
+            bytes.extend(encode(&field.len()));
+            bytes.extend_from_slice(field);
+        }
+        let (header, payload) = bytes.split_at_mut(HEADER_LENGTH);
+        let (length, checksum) = (payload.len() as u64, crc32fast::hash(payload));
+        let parts: [&[u8]; 4] = [
+            MAGIC,
+            &FORMAT_VERSION.to_le_bytes(),
+            &length.to_le_bytes(),
+            &checksum.to_le_bytes(),
+        ];
+        header.copy_from_slice(&parts.concat());
         bytes
     }
 

@@ -28,16 +28,20 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments, answer: &mut Answer) -> Result<(), Failure> {
-    let mission = read_mission(&arguments.mission, answer)?;
+    let (mission, earlier) = std::thread::scope(|scope| {
+        let earlier = scope.spawn(|| arguments.from.as_deref().map(Controller::load));
+        let mission = read_mission(&arguments.mission, answer);
+        (mission, earlier.join().expect("loading does not panic"))
+    });
+    let (mission, earlier) = (mission?, earlier.transpose().map_err(Failure::bad_input)?);
     let [output, page] = Destination::each(
         [&arguments.output, &arguments.report],
         sources(&arguments.mission, &mission),
     )?;
-    let outcome = match &arguments.from {
+    let outcome = match &earlier {
         None => synthesize(&mission, answer)?,
-        Some(path) => {
-            let earlier = Controller::load(path).map_err(Failure::bad_input)?;
-            let result = proviso::resynthesize(&mission, &earlier, &arguments.without, &Bar::new());
+        Some(earlier) => {
+            let result = proviso::resynthesize(&mission, earlier, &arguments.without, &Bar::new());
             describe(&mission, result, answer)?
         }
     };

@@ -46,8 +46,12 @@ fn message(file: &[u8]) -> String {
 #[test]
 fn the_documented_layout_is_the_real_one() {
     let file = DRONE.to_bytes();
-    assert!(Parts::of(&file).to_file() == file);
-    assert!(Controller::from_bytes(&file).unwrap().to_bytes() == file);
+    let fields: (String, &[u8], &[u8]) = postcard::from_bytes(&file[24..]).unwrap();
+    assert!(seal(&postcard::to_stdvec(&fields).unwrap()) == file);
+    // A value has many DEFLATE streams, so these are compared through what they load as.
+    for same in [&file, &Parts::of(&file).to_file()] {
+        assert!(Controller::from_bytes(same).unwrap().to_bytes() == file);
+    }
 }
 
 #[test]

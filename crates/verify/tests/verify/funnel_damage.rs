@@ -35,6 +35,16 @@ fn assert_all_fail(original: &Controller, cases: &[Case<FunnelController>]) {
     }
 }
 
+/// Lengthens the first zone, and its plans too, or else the file would not even load.
+fn overlap_the_first_zones(body: &mut FunnelController) {
+    body.atlas.zones[0].funnels.end += 1;
+    let plans = body.policies.iter_mut().flat_map(|it| &mut it.plans);
+    for plan in plans.filter(|plan| plan.zone == 0) {
+        plan.costs.push(plan.costs[0]);
+        plan.parents.push(plan.parents[0]);
+    }
+}
+
 /// The first funnel outside all regions.
 fn open_funnel(body: &mut FunnelController) -> &mut Funnel {
     let mut zones = body.atlas.zones.iter();
@@ -99,7 +109,7 @@ fn damage_to_the_atlas_is_caught() {
         (|it| open_funnel(it).radius = 1e-9, "basins", "does not hold its core"),
         (|it| open_funnel(it).center[3] = 0.1, "structure", "coordinates"),
         (|it| it.atlas.zones[1].first_place += 1, "structure", "places of zone 1"),
-        (|it| it.atlas.zones[0].funnels.end += 1, "structure", "zone 0"),
+        (overlap_the_first_zones, "structure", "zone 0"),
         (|it| it.atlas.zones.iter_mut().for_each(|it| it.inside.clear()), "regions", "counts as outside"),
         (|it| it.atlas.zones.iter_mut().filter(|it| it.straddled.is_empty()).for_each(|it| it.inside = vec![0]), "regions", "counts as inside"),
         (|it| it.entry_depths[0] = -0.1, "regions", "is read as entered"),
