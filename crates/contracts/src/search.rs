@@ -1,0 +1,135 @@
+//! The search over tactics and pattern lengths, and the verdict.
+
+use crate::assumption::Commitment;
+use crate::budget::{Budget, Exhausted};
+use crate::component::{Component, Error};
+use crate::controller::Controller;
+use crate::monitor::Monitor;
+use crate::refutation::{Refutation, refute};
+use crate::rounds::{Ending, Tactic, bargain};
+
+/// The work allowed to each attempt in the first pass, and its growth from pass to pass.
+const FIRST_SHARE: usize = 1 << 20;
+const GROWTH: usize = 6;
+/// No attempt gets more, which bounds the memory.
+const LARGEST_SHARE: usize = FIRST_SHARE * GROWTH * GROWTH;
+
+/// How far to search.
+#[derive(Clone, Debug)]
+pub struct Options {
+    /// Patterns of length k = 1, 2, … up to this are tried, and then exact assumptions.
+    pub longest_pattern: usize,
+    /// The tactics to try, in order.
+    pub tactics: Vec<Tactic>,
+    /// The table entries that the whole search may visit.
+    pub work: usize,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        let commitments = [Commitment::Open, Commitment::Modest, Commitment::Eager];
+        let mut tactics = Vec::new();
+        for listens in [false, true] {
+            for commitment in commitments {
+                tactics.extend([0, 1].map(|first| Tactic {
+                    first,
+                    commitment,
+                    listens,
+                }));
+            }
+        }
+        Self {
+            longest_pattern: 8,
+            tactics,
+            work: 150_000_000,
+        }
+    }
+}
+
+/// Compatible contracts, and controllers that meet both objectives when run together.
+#[derive(Clone, Debug)]
+pub struct Agreement {
+    /// What each side promises of its outputs. Side `i` assumes `guarantees[1 - i]`.
+    pub guarantees: [Monitor; 2],
+    /// Each keeps its guarantee and meets its objective for as long as its assumption holds.
+    pub controllers: [Controller; 2],
+    /// The tactic that succeeded.
+    pub tactic: Tactic,
+    /// The k that succeeded, or none if the assumptions are exact.
+    pub pattern_length: Option<usize>,
+    /// How many times a side asked for more.
+    pub requests: usize,
+}
+
+/// The verdict of [`negotiate`].
+#[derive(Clone, Debug)]
+pub enum Outcome {
+    /// Contracts were found.
+    Agreed(Box<Agreement>),
+    /// It is proved that no local controllers exist, whatever their memory, and so no contract.
+    Impossible(Refutation),
+    /// None was found, though one may exist.
+    NotFound {
+        /// Whether some attempt was cut short by the bound on work.
+        out_of_work: bool,
+    },
+}
+
+#[derive(Clone, Copy)]
+enum Attempt {
+    Refute,
+    Bargain(Tactic, Option<usize>),
+}
+
+/// Looks for contracts under which each of the two meets its objective.
+///
+/// Fails only if one side does not hear as many outputs as the other has.
+pub fn negotiate(
+    first: &Component,
+    second: &Component,
+    options: &Options,
+) -> Result<Outcome, Error> {
+    let sides = [first, second];
+    if first.other_outputs() != second.outputs() || second.other_outputs() != first.outputs() {
+        return Err(Error(
+            "each system must hear as many outputs as the other has".into(),
+        ));
+    }
+    let mut attempts = vec![Attempt::Refute];
+    for &tactic in &options.tactics {
+        let lengths = (1..=options.longest_pattern).filter(|_| !tactic.listens);
+        let lengths = lengths.map(Some).chain([None]);
+        attempts.extend(lengths.map(|length| Attempt::Bargain(tactic, length)));
+    }
+    // A negotiation may go on for ever, so an attempt that runs long waits for the next pass.
+    let (mut share, mut work) = (FIRST_SHARE, options.work);
+    while !attempts.is_empty() && work > 0 && share <= LARGEST_SHARE {
+        let mut postponed = Vec::new();
+        let mut settled = None;
+        for attempt in attempts {
+            let granted = share.min(work);
+            let mut budget = Budget::new(granted);
+            match attempt {
+                Attempt::Refute => match refute(sides, &mut budget) {
+                    Ok(Some(proof)) => return Ok(Outcome::Impossible(proof)),
+                    Ok(None) => {}
+                    Err(Exhausted) => postponed.push(attempt),
+                },
+                Attempt::Bargain(tactic, _) if settled == Some(tactic) => {}
+                Attempt::Bargain(tactic, length) => {
+                    match bargain(sides, tactic, length, &mut budget) {
+                        Ok(Ending::Agreed(agreement)) => return Ok(Outcome::Agreed(agreement)),
+                        Ok(Ending::Failed { exact }) => settled = exact.then_some(tactic),
+                        Err(Exhausted) => postponed.push(attempt),
+                    }
+                }
+            }
+            work -= granted - budget.left();
+        }
+        attempts = postponed;
+        share *= GROWTH;
+    }
+    Ok(Outcome::NotFound {
+        out_of_work: !attempts.is_empty(),
+    })
+}
