@@ -15,8 +15,6 @@ pub enum Commitment {
     Open,
     /// One strategy, which needs little help soon.
     Modest,
-    /// One strategy, which takes the help that it needs early.
-    Eager,
 }
 
 /// How many steps ahead a committed side weighs the help that it will need.
@@ -68,14 +66,13 @@ impl Request {
         }
         let costs = match commitment {
             Commitment::Open => Vec::new(),
-            _ => costs(game, helped, &states, &accepted),
+            Commitment::Modest => costs(game, helped, &states, &accepted),
         };
         for number in accepted {
             let cost = |&choice: &usize| worst(arena.successors(choice), &costs);
             let kept: Vec<usize> = match commitment {
                 Commitment::Open => helped.staying(number).collect(),
                 Commitment::Modest => Vec::from_iter(helped.progressing(number).min_by_key(cost)),
-                Commitment::Eager => Vec::from_iter(helped.progressing(number).max_by_key(cost)),
             };
             let offer = &arena.offers[number];
             let next = kept.iter().flat_map(|&choice| arena.successors(choice));

@@ -146,6 +146,11 @@ impl Component {
         &self.successors[self.row_starts[row]..self.row_starts[row + 1]]
     }
 
+    /// How many entries the tables have.
+    pub(crate) fn size(&self) -> usize {
+        self.row_starts.len() + self.successors.len()
+    }
+
     /// The inputs that can be chosen and risk no unsafe state, with their successors.
     pub(crate) fn safe_moves(
         &self,

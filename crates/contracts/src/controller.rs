@@ -39,8 +39,7 @@ impl Controller {
             let memory = memories.number(memory);
             for offer in arena.nodes[node].offers.clone() {
                 let choice = solution
-                    .progressing(offer)
-                    .min_by_key(|&choice| solution.rank_after(choice))
+                    .quickest(offer)
                     .expect("a winning node answers every offer");
                 let next = arena.successors(choice);
                 next.iter().for_each(|&to| _ = nodes.number(to));

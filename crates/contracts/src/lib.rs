@@ -31,6 +31,7 @@
 mod arena;
 mod assumption;
 mod budget;
+mod central_game;
 mod component;
 mod controller;
 mod local_game;

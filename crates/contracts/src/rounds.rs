@@ -2,6 +2,7 @@
 
 use crate::assumption::{Commitment, Request};
 use crate::budget::{Budget, Exhausted};
+use crate::central_game::CentralGame;
 use crate::component::Component;
 use crate::controller::Controller;
 use crate::local_game::LocalGame;
@@ -19,6 +20,16 @@ pub struct Tactic {
     /// Whether a promise may depend on the other's earlier outputs. In the thesis it may not.
     /// Such promises are always exact.
     pub listens: bool,
+    /// Whether the first proposal is what one controller of both systems would do, and not the
+    /// thesis's promise of nothing. Such promises are always exact.
+    pub mediated: bool,
+}
+
+impl Tactic {
+    /// Whether it is the thesis's method, with none of the additions.
+    pub fn is_plain(&self) -> bool {
+        self.commitment == Commitment::Open && !self.listens && !self.mediated
+    }
 }
 
 pub enum Ending {
@@ -37,7 +48,11 @@ pub fn bargain(
     pattern_length: Option<usize>,
     budget: &mut Budget,
 ) -> Result<Ending, Exhausted> {
-    let mut guarantees = sides.map(|side| Monitor::anything(side.outputs()));
+    let mut guarantees = if tactic.mediated {
+        CentralGame::new(sides, budget)?.proposal(tactic.listens, budget)?
+    } else {
+        sides.map(|side| Monitor::anything(side.outputs()))
+    };
     // Controllers that win under the present guarantees.
     let mut controllers = [None, None];
     let (mut side, mut requests, mut exact) = (tactic.first, 0, true);

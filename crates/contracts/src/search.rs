@@ -8,11 +8,11 @@ use crate::monitor::Monitor;
 use crate::refutation::{Refutation, refute};
 use crate::rounds::{Ending, Tactic, bargain};
 
-/// The work allowed to each attempt in the first pass, and its growth from pass to pass.
-const FIRST_SHARE: usize = 1 << 20;
-const GROWTH: usize = 6;
+/// The least work allowed to each attempt in the first pass, and its growth from pass to pass.
+const FIRST_SHARE: usize = 1 << 17;
+const GROWTH: usize = 8;
 /// No attempt gets more, which bounds the memory.
-const LARGEST_SHARE: usize = FIRST_SHARE * GROWTH * GROWTH;
+const LARGEST_SHARE: usize = 1 << 25;
 
 /// How far to search.
 #[derive(Clone, Debug)]
@@ -26,22 +26,18 @@ pub struct Options {
 }
 
 impl Default for Options {
+    /// Every tactic, the thesis's first.
     fn default() -> Self {
-        let commitments = [Commitment::Open, Commitment::Modest, Commitment::Eager];
-        let mut tactics = Vec::new();
-        for listens in [false, true] {
-            for commitment in commitments {
-                tactics.extend([0, 1].map(|first| Tactic {
-                    first,
-                    commitment,
-                    listens,
-                }));
-            }
-        }
+        let tactic = |bits: usize| Tactic {
+            first: bits & 1,
+            commitment: [Commitment::Open, Commitment::Modest][bits >> 1 & 1],
+            listens: bits & 4 != 0,
+            mediated: bits & 8 != 0,
+        };
         Self {
             longest_pattern: 8,
-            tactics,
-            work: 150_000_000,
+            tactics: (0..16).map(tactic).collect(),
+            work: 100_000_000,
         }
     }
 }
@@ -97,17 +93,22 @@ pub fn negotiate(
     }
     let mut attempts = vec![Attempt::Refute];
     for &tactic in &options.tactics {
-        let lengths = (1..=options.longest_pattern).filter(|_| !tactic.listens);
+        let lengths = (1..=options.longest_pattern).filter(|_| !tactic.listens && !tactic.mediated);
         let lengths = lengths.map(Some).chain([None]);
         attempts.extend(lengths.map(|length| Attempt::Bargain(tactic, length)));
     }
     // A negotiation may go on for ever, so an attempt that runs long waits for the next pass.
-    let (mut share, mut work) = (FIRST_SHARE, options.work);
-    while !attempts.is_empty() && work > 0 && share <= LARGEST_SHARE {
+    let mut share = FIRST_SHARE.max(GROWTH * (first.size() + second.size()));
+    let mut work = options.work;
+    loop {
         let mut postponed = Vec::new();
         let mut settled = None;
         for attempt in attempts {
-            let granted = share.min(work);
+            let granted = match attempt {
+                Attempt::Refute => share * GROWTH,
+                Attempt::Bargain(..) => share,
+            };
+            let granted = granted.min(LARGEST_SHARE).min(work);
             let mut budget = Budget::new(granted);
             match attempt {
                 Attempt::Refute => match refute(sides, &mut budget) {
@@ -126,10 +127,12 @@ pub fn negotiate(
             }
             work -= granted - budget.left();
         }
+        if postponed.is_empty() || work == 0 || share >= LARGEST_SHARE {
+            return Ok(Outcome::NotFound {
+                out_of_work: !postponed.is_empty(),
+            });
+        }
         attempts = postponed;
         share *= GROWTH;
     }
-    Ok(Outcome::NotFound {
-        out_of_work: !attempts.is_empty(),
-    })
 }

@@ -47,7 +47,7 @@ impl<'a> Solution<'a> {
     }
 
     /// The worst rank that a choice may lead to.
-    pub fn rank_after(&self, choice: usize) -> usize {
+    fn rank_after(&self, choice: usize) -> usize {
         let ranks = self
             .arena
             .successors(choice)
@@ -68,6 +68,12 @@ impl<'a> Solution<'a> {
         let rank = self.rank[self.arena.offers[offer].node];
         self.staying(offer)
             .filter(move |&choice| rank == 0 || self.rank_after(choice) < rank)
+    }
+
+    /// The progressing choice that reaches a recurring node soonest.
+    pub fn quickest(&self, offer: usize) -> Option<usize> {
+        self.progressing(offer)
+            .min_by_key(|&choice| self.rank_after(choice))
     }
 }
 

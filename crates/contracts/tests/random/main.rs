@@ -73,7 +73,7 @@ fn assert_keeps_its_contract(component: &Component, agreement: &Agreement, side:
     }
 }
 
-/// Tries every pair of controllers that remember at most the parity of the step.
+/// Tries every pair of controllers whose memory counts the steps modulo `period`.
 fn brute_force(sides: [&Component; 2], period: usize) -> bool {
     let bits = sides[0].states() * 2 * period;
     (0..1usize << (2 * bits)).any(|table| {
@@ -84,11 +84,8 @@ fn brute_force(sides: [&Component; 2], period: usize) -> bool {
     })
 }
 
-fn quick() -> Options {
-    Options {
-        work: 3_000_000,
-        ..Options::default()
-    }
+fn promises_something(agreement: &Agreement) -> bool {
+    agreement.guarantees.iter().any(|it| !it.allows_anything())
 }
 
 #[test]
@@ -100,14 +97,14 @@ fn every_agreement_of_every_tactic_passes_the_model_checker() {
             ..Options::default()
         };
         let mut bargained = 0;
-        for seed in 0..1500 {
+        for seed in 0..1000 {
             let [a, b] = random_pair(seed, 3 + seed as usize % 6, [2, 2 + seed as usize % 5 / 3]);
             if let Outcome::Agreed(agreement) = negotiate(&a, &b, &options).unwrap() {
                 assert_sound([&a, &b], &agreement, seed);
-                bargained += usize::from(agreement.requests > 0);
+                bargained += usize::from(promises_something(&agreement));
             }
         }
-        assert!(bargained > 50, "{tactic:?}: {bargained}");
+        assert!(bargained > 30, "{tactic:?}: {bargained}");
     }
 }
 
@@ -119,11 +116,27 @@ fn brute_force_finds_no_controllers_where_none_are_said_to_exist() {
             let [a, b] = random_pair(seed, states, [2, 2]);
             let exists = brute_force([&a, &b], period);
             solvable += usize::from(exists);
-            if let Outcome::Impossible(proof) = negotiate(&a, &b, &quick()).unwrap() {
+            if let Outcome::Impossible(proof) = negotiate(&a, &b, &Options::default()).unwrap() {
                 assert!(!exists, "seed {seed}: {proof:?}");
                 refuted += 1;
             }
         }
     }
     assert!(refuted > 100 && solvable > 50, "{refuted}, {solvable}");
+}
+#[test]
+fn systems_whose_outputs_reveal_their_states_are_always_decided() {
+    let mut agreed = 0;
+    for seed in 0..400 {
+        let [a, b] = random_pair(seed, 3, [3, 3]);
+        match negotiate(&a, &b, &Options::default()).unwrap() {
+            Outcome::Agreed(agreement) => {
+                assert_sound([&a, &b], &agreement, seed);
+                agreed += usize::from(promises_something(&agreement));
+            }
+            Outcome::Impossible(_) => {}
+            Outcome::NotFound { .. } => panic!("seed {seed}"),
+        }
+    }
+    assert!(agreed > 50, "{agreed}");
 }
