@@ -54,12 +54,14 @@ impl Error {
         error
     }
 
-    pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
+    /// Sets the advice.
+    pub fn help(mut self, help: impl Into<String>) -> Self {
         self.0.help = Some(help.into());
         self
     }
 
-    pub(crate) fn limit(self) -> Self {
+    /// Marks it as a size limit that was passed.
+    pub fn limit(self) -> Self {
         self.limit_if(true)
     }
 
@@ -69,7 +71,7 @@ impl Error {
     }
 
     /// Adds the nearest of `known` to `name` as advice, or else lists them as `plural`.
-    pub(crate) fn suggest(self, name: &str, plural: &str, known: &[impl AsRef<str>]) -> Self {
+    pub fn suggest(self, name: &str, plural: &str, known: &[impl AsRef<str>]) -> Self {
         const MOST_LISTED: usize = 24;
         let known: Vec<&str> = known.iter().map(AsRef::as_ref).collect();
         let listed: Vec<String> = known

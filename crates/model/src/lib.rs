@@ -4,6 +4,7 @@
 
 mod atomic_write;
 mod bundle;
+pub mod discrete;
 mod error;
 mod expression;
 mod files;
@@ -15,7 +16,7 @@ mod scenario;
 mod schema;
 mod shape;
 mod system;
-mod yaml;
+pub mod yaml;
 
 pub use atomic_write::write_atomically;
 pub use bundle::Bundle;

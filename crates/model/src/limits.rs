@@ -32,3 +32,15 @@ pub const CORNERS: usize = 5_000;
 pub const UNION_PARTS: usize = 1_000;
 /// The magnitude of a number. A number that must be positive is at least its inverse.
 pub const MAGNITUDE: f64 = 1e12;
+/// The magnitude of any value in an expression of a discrete system.
+pub const INTEGER: i64 = 1_000_000_000_000;
+/// A discrete system's state variables, and its inputs.
+pub const FINITE_VARIABLES: usize = 256;
+/// Integers from a finite variable's least value to its greatest.
+pub const SPAN: usize = 1 << 20;
+/// Values in a finite variable's list.
+pub const LISTED_VALUES: usize = 1_000;
+/// Guarded commands.
+pub const TRANSITIONS: usize = 10_000;
+/// Operations and operands in all of them, with definitions written out.
+pub const SYSTEM_SIZE: usize = 1_000_000;

@@ -43,7 +43,7 @@ pub(super) const START: &[Key] = &[
 
 /// Names that must all differ, each with what it is and its line.
 #[derive(Default)]
-pub(super) struct Names(HashMap<String, (&'static str, usize)>);
+pub(crate) struct Names(HashMap<String, (&'static str, usize)>);
 
 impl Names {
     /// Takes the node's text as the name of `what`, such as "a region".

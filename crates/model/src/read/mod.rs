@@ -1,6 +1,6 @@
 //! From a mission's YAML to a [`Mission`]: one module for each part of the file.
 
-mod context;
+pub(crate) mod context;
 mod dynamics;
 mod engine;
 mod image_file;

@@ -48,7 +48,7 @@ impl Scenario {
 }
 
 fn scenario(name: &str, text: &str, mission: &Mission) -> Result<Scenario> {
-    let root = yaml::parse(name, &files::normalize(text))?;
+    let root = yaml::parse(name, text)?;
     if root.get("system").is_some() {
         return Err(root.error("this is a mission, not a scenario"));
     }

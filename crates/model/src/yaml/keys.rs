@@ -5,7 +5,8 @@ use crate::error::{Result, quoted};
 
 /// One key of a mapping.
 #[derive(Clone, Copy)]
-pub(crate) struct Key {
+#[allow(missing_docs)]
+pub struct Key {
     pub name: &'static str,
     pub kind: Kind,
     pub description: &'static str,
@@ -14,7 +15,8 @@ pub(crate) struct Key {
 
 /// The form of a value, as the schema states it.
 #[derive(Clone, Copy)]
-pub(crate) enum Kind {
+#[allow(missing_docs)]
+pub enum Kind {
     Number,
     Positive,
     NonNegative,
@@ -35,6 +37,7 @@ pub(crate) enum Kind {
 }
 
 impl Key {
+    /// A key that must be there.
     pub const fn required(name: &'static str, kind: Kind, description: &'static str) -> Self {
         Self {
             name,
@@ -44,6 +47,7 @@ impl Key {
         }
     }
 
+    /// A key that may be left out.
     pub const fn optional(name: &'static str, kind: Kind, description: &'static str) -> Self {
         Self {
             name,
@@ -56,7 +60,8 @@ impl Key {
 
 /// A mapping that has all its required keys and no unknown one. Indexing gives a required key's value.
 #[derive(Clone, Copy)]
-pub(crate) struct Table<'a> {
+pub struct Table<'a> {
+    /// The mapping.
     pub node: &'a Node,
     keys: &'static [Key],
 }
@@ -96,6 +101,7 @@ impl Node {
         }
     }
 
+    /// This mapping's keys that are not among `keys`.
     pub fn unknown_keys(&self, keys: &[Key]) -> Result<Vec<&Node>> {
         let is_unknown = |name: &&Node| {
             !keys
@@ -112,6 +118,7 @@ impl Node {
 }
 
 impl<'a> Table<'a> {
+    /// An optional key's value.
     pub fn get(&self, key: &str) -> Option<&'a Node> {
         debug_assert!(
             self.keys.iter().any(|known| known.name == key),

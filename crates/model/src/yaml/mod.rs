@@ -6,8 +6,8 @@ mod parse;
 use std::ops::Range;
 use std::rc::Rc;
 
-pub(crate) use keys::{Key, Kind, Table};
-pub(crate) use parse::parse;
+pub use keys::{Key, Kind, Table};
+pub use parse::parse;
 
 use crate::error::{Error, Result, quoted};
 use crate::{expression, limits};
@@ -28,19 +28,21 @@ enum Value {
 
 /// A value and its place. Cloning is cheap.
 #[derive(Clone)]
-pub(crate) struct Node {
+pub struct Node {
     value: Rc<Value>,
     span: Range<usize>,
     source: Rc<Source>,
 }
 
 impl Node {
+    /// Its first line, from 1.
     pub fn line(&self) -> usize {
         self.source
             .line_starts
             .partition_point(|start| *start <= self.span.start)
     }
 
+    /// An error that points at it.
     pub fn error(&self, cause: impl Into<String>) -> Error {
         Error::at(
             &self.source.name,
@@ -69,6 +71,7 @@ impl Node {
         Error::at(&self.source.name, &self.source.text, span, cause)
     }
 
+    /// An error that says what was `wanted` and what is there.
     pub fn expected(&self, wanted: &str) -> Error {
         let found = match &*self.value {
             Value::Null => "nothing".into(),
@@ -79,14 +82,17 @@ impl Node {
         self.error(format!("expected {wanted}, found {found}"))
     }
 
+    /// Whether it is a mapping.
     pub fn is_map(&self) -> bool {
         matches!(*self.value, Value::Map(_))
     }
 
+    /// Whether it is a list.
     pub fn is_list(&self) -> bool {
         matches!(*self.value, Value::List(_))
     }
 
+    /// The scalar's text.
     pub fn text(&self) -> Result<&str> {
         self.text_of("text")
     }
@@ -144,10 +150,12 @@ impl Node {
             })
     }
 
+    /// The one of `choices` that it is.
     pub fn choice(&self, choices: &[&'static str]) -> Result<&'static str> {
         Ok(choices[self.index_in(choices, "value")?])
     }
 
+    /// True or false, in any of the usual spellings.
     pub fn boolean(&self) -> Result<bool> {
         match self
             .text()
@@ -181,6 +189,7 @@ impl Node {
         }
     }
 
+    /// A number above 0.
     pub fn positive(&self) -> Result<f64> {
         match self.number()? {
             number if number >= 1.0 / limits::MAGNITUDE => Ok(number),
@@ -189,6 +198,7 @@ impl Node {
         }
     }
 
+    /// A number that is 0 or more.
     pub fn non_negative(&self) -> Result<f64> {
         Some(self.number()?)
             .filter(|number| *number >= 0.0)

@@ -13,8 +13,9 @@ use crate::limits;
 const QUOTE_RULE: &str =
     "put a rule that starts with `!`, `[]` or `\"` in single quotes, as in '!a U b'";
 
-/// Reads one document from normalised text. `name` is for errors.
-pub(crate) fn parse(name: &str, text: &str) -> Result<Node> {
+/// Reads one document, with any line ends. `name` is for errors.
+pub fn parse(name: &str, text: &str) -> Result<Node> {
+    let text = &*crate::files::normalize(text);
     if text.len() as u64 > limits::TEXT_BYTES {
         return Err(Error::in_file(
             name,

@@ -1,5 +1,6 @@
 //! The tests of the model crate, in one binary.
 
+mod discrete;
 mod errors;
 mod expressions;
 mod files;
