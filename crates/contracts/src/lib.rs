@@ -4,6 +4,8 @@
 //! output of its state, hears the other's, and picks an input; an adversary then picks among the
 //! successors. Neither sees the other's state.
 //!
+//! A [`Component`] is made from tables, as below, or by [`list`] from a negotiation file.
+//!
 //! ```
 //! use proviso_contracts::{Component, Objective, Options, Outcome, Tables, negotiate};
 //!
@@ -34,6 +36,8 @@ mod budget;
 mod central_game;
 mod component;
 mod controller;
+mod export;
+mod listing;
 mod local_game;
 mod monitor;
 mod numbering;
@@ -45,6 +49,8 @@ mod solution;
 pub use assumption::Commitment;
 pub use component::{Component, Error, Objective, Tables};
 pub use controller::{Controller, Moore, Move};
+pub use export::{File, files};
+pub use listing::{Listing, list};
 pub use monitor::Monitor;
 pub use refutation::Refutation;
 pub use rounds::Tactic;

@@ -34,6 +34,10 @@ impl<T: Clone + Eq + Hash> Numbering<T> {
         Some(item)
     }
 
+    pub fn items(&self) -> &[T] {
+        &self.items
+    }
+
     pub fn into_items(self) -> Vec<T> {
         self.items
     }

@@ -12,7 +12,7 @@ use crate::rounds::{Ending, Tactic, bargain};
 const FIRST_SHARE: usize = 1 << 17;
 const GROWTH: usize = 8;
 /// No attempt gets more, which bounds the memory.
-const LARGEST_SHARE: usize = 1 << 25;
+const LARGEST_SHARE: usize = 1 << 24;
 
 /// How far to search.
 #[derive(Clone, Debug)]
@@ -39,6 +39,27 @@ impl Default for Options {
             tactics: (0..16).map(tactic).collect(),
             work: 100_000_000,
         }
+    }
+}
+
+impl Options {
+    /// The proofs, then the tactics. Both sides get to ask first before k grows.
+    fn attempts(&self) -> Vec<Attempt> {
+        let mut attempts = vec![Attempt::Refute];
+        let differ_in_side = |a: &Tactic, b: &Tactic| {
+            Tactic {
+                first: b.first,
+                ..*a
+            } == *b
+        };
+        for tactics in self.tactics.chunk_by(differ_in_side) {
+            let is_exact = tactics[0].listens || tactics[0].mediated;
+            let lengths = (1..=self.longest_pattern).filter(|_| !is_exact);
+            for length in lengths.map(Some).chain([None]) {
+                attempts.extend(tactics.iter().map(|&it| Attempt::Bargain(it, length)));
+            }
+        }
+        attempts
     }
 }
 
@@ -91,18 +112,14 @@ pub fn negotiate(
             "each system must hear as many outputs as the other has".into(),
         ));
     }
-    let mut attempts = vec![Attempt::Refute];
-    for &tactic in &options.tactics {
-        let lengths = (1..=options.longest_pattern).filter(|_| !tactic.listens && !tactic.mediated);
-        let lengths = lengths.map(Some).chain([None]);
-        attempts.extend(lengths.map(|length| Attempt::Bargain(tactic, length)));
-    }
+    let mut attempts = options.attempts();
     // A negotiation may go on for ever, so an attempt that runs long waits for the next pass.
     let mut share = FIRST_SHARE.max(GROWTH * (first.size() + second.size()));
     let mut work = options.work;
     loop {
         let mut postponed = Vec::new();
-        let mut settled = None;
+        // The tactics for which longer patterns would change nothing.
+        let mut settled = Vec::new();
         for attempt in attempts {
             let granted = match attempt {
                 Attempt::Refute => share * GROWTH,
@@ -116,11 +133,11 @@ pub fn negotiate(
                     Ok(None) => {}
                     Err(Exhausted) => postponed.push(attempt),
                 },
-                Attempt::Bargain(tactic, _) if settled == Some(tactic) => {}
+                Attempt::Bargain(tactic, _) if settled.contains(&tactic) => {}
                 Attempt::Bargain(tactic, length) => {
                     match bargain(sides, tactic, length, &mut budget) {
                         Ok(Ending::Agreed(agreement)) => return Ok(Outcome::Agreed(agreement)),
-                        Ok(Ending::Failed { exact }) => settled = exact.then_some(tactic),
+                        Ok(Ending::Failed { exact }) => settled.extend(exact.then_some(tactic)),
                         Err(Exhausted) => postponed.push(attempt),
                     }
                 }

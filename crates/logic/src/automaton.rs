@@ -3,7 +3,8 @@
 use biodivine_lib_bdd::{Bdd, BddVariableSet};
 use serde::{Deserialize, Serialize};
 
-use crate::diagram::{DecisionDiagram, IMPOSSIBLE, Malformed};
+use crate::diagram::{DecisionDiagram, IMPOSSIBLE, Malformed, Node};
+use crate::graph::{NOWHERE, components};
 
 /// What a letter does to an automaton.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -52,6 +53,33 @@ impl ParityAutomaton {
     pub fn max_priority(&self) -> u32 {
         let priorities = self.transitions.iter().map(|step| step.priority);
         priorities.max().unwrap_or(0)
+    }
+
+    /// Whether no odd priority shares a cycle with a lower even one. A run is then accepted just
+    /// when it sees even priorities infinitely often.
+    pub fn is_buchi(&self) -> bool {
+        let nodes = self.diagram.nodes();
+        let transition = |node: &Node| match *node {
+            Node::Leaf(leaf) => self.transition(leaf),
+            Node::Branch { .. } => None,
+        };
+        let successors = |node: &Node| match (node, transition(node)) {
+            (&Node::Branch { low, high, .. }, _) => [low, high],
+            (_, Some(step)) => [self.diagram.roots()[step.target as usize], NOWHERE],
+            _ => [NOWHERE; 2],
+        };
+        let components = components(&nodes.iter().map(successors).collect::<Vec<_>>());
+        // For each component, its lowest even priority and its highest odd one.
+        let mut extremes = vec![(u32::MAX, 0); components.is_cyclic.len()];
+        for (node, &component) in nodes.iter().zip(&components.of) {
+            let (even, odd) = &mut extremes[component as usize];
+            match transition(node).map(|step| step.priority) {
+                Some(priority) if priority % 2 == 0 => *even = priority.min(*even),
+                Some(priority) => *odd = priority.max(*odd),
+                None => {}
+            }
+        }
+        extremes.iter().all(|(even, odd)| even >= odd)
     }
 
     /// Whether every word is accepted from `state`. At most one state is universal.

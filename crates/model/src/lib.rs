@@ -10,6 +10,7 @@ mod expression;
 mod files;
 mod limits;
 mod mission;
+mod negotiation;
 mod raster;
 mod read;
 mod scenario;
@@ -18,7 +19,7 @@ mod shape;
 mod system;
 pub mod yaml;
 
-pub use atomic_write::write_atomically;
+pub use atomic_write::{write_atomically, write_together};
 pub use bundle::Bundle;
 pub use error::{Error, nearest_name};
 pub use expression::{Binary, Expression, Unary};
@@ -27,9 +28,10 @@ pub use mission::{
     Context, ContextNames, Engine, GridSettings, Mission, PolytopeSettings, Proposition, Region,
     Rule, ScanBinding, Start, Uncertainty, World,
 };
+pub use negotiation::{Negotiation, Party};
 pub use raster::{Raster, SpeedMask};
 pub use scenario::{Event, Scenario, Trigger};
-pub use schema::{mission_schema, scenario_schema};
+pub use schema::{mission_schema, negotiation_schema, scenario_schema};
 pub use shape::{Shape, Union};
 pub use system::{
     Affine, DiffDrive, Difference, Distribution, Interval, Linear, Ode, Omni, System, Variable,

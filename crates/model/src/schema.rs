@@ -2,6 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
+use crate::negotiation::NEGOTIATION;
 use crate::read::{MISSION, scenario::SCENARIO, shape::SHAPE};
 use crate::yaml::{Key, Kind};
 
@@ -15,6 +16,11 @@ pub fn mission_schema() -> String {
 /// The JSON Schema of a scenario file.
 pub fn scenario_schema() -> String {
     document("Proviso scenario", table(SCENARIO))
+}
+
+/// The JSON Schema of a negotiation file.
+pub fn negotiation_schema() -> String {
+    document("Proviso negotiation", table(NEGOTIATION))
 }
 
 fn document(title: &str, mut schema: Value) -> String {

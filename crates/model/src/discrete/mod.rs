@@ -123,6 +123,11 @@ impl Discrete {
         }
     }
 
+    /// The names of its variables, definitions and outputs.
+    pub(crate) fn names(&self) -> Vec<&str> {
+        self.scope.terms.keys().map(String::as_str).collect()
+    }
+
     /// Every choice of the inputs, allowed or not. With no input there is one, the empty choice.
     pub fn inputs(&self) -> impl Iterator<Item = Vec<i64>> {
         valuations(&self.input)

@@ -7,7 +7,7 @@ mod image_file;
 mod map;
 mod pattern;
 mod pixels;
-mod rule;
+pub(crate) mod rule;
 pub(crate) mod scenario;
 pub(crate) mod shape;
 mod system;
@@ -106,6 +106,12 @@ fn mission(shown_name: &str, file_name: &str, text: &str, mut files: Files) -> R
     let text = files::normalize(text);
     let root = yaml::parse(shown_name, &text)?;
     check_format(&root)?;
+    if let (Some(systems), None) = (root.get("systems"), root.get("system"))
+        && systems.get("model").is_none()
+    {
+        let error = root.error("this describes systems that negotiate, not a mission");
+        return Err(error.help("`proviso negotiate` reads it"));
+    }
     let table = root.table("a mission", MISSION)?;
     let mut warnings = Vec::new();
     let mut system = system::system(&table["system"])?;
@@ -146,7 +152,7 @@ fn mission(shown_name: &str, file_name: &str, text: &str, mut files: Files) -> R
 }
 
 /// Comes before all else, as a newer file may have keys that this release does not know.
-fn check_format(root: &Node) -> Result<()> {
+pub(crate) fn check_format(root: &Node) -> Result<()> {
     match root.get("format") {
         Some(format) if format.number() == Ok(1.0) => Ok(()),
         Some(format) if format.count(usize::MAX).is_ok() => {

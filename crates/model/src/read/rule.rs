@@ -1,6 +1,6 @@
 //! `assume` and `guarantee`.
 
-use proviso_logic::Formula;
+use proviso_logic::{Formula, Parsed};
 
 use super::pattern;
 use crate::error::{Result, quoted};
@@ -55,8 +55,8 @@ fn ltl_rule(node: &Node, names: &[&str]) -> Result<Rule> {
     })
 }
 
-/// An LTL formula whose atoms are all among `names`.
-fn formula(node: &Node, names: &[&str]) -> Result<Formula> {
+/// An LTL formula, in which `names` need no quotes.
+pub(crate) fn parse(node: &Node, names: &[&str]) -> Result<Parsed> {
     let text = node.text_of("a rule")?;
     if text.len() > limits::RULE_BYTES {
         return Err(node
@@ -66,10 +66,15 @@ fn formula(node: &Node, names: &[&str]) -> Result<Formula> {
             ))
             .limit());
     }
-    let parsed = proviso_logic::parse_with_names(text, names).map_err(|error| {
+    proviso_logic::parse_with_names(text, names).map_err(|error| {
         node.error_within(error.span, error.message)
             .limit_if(error.is_limit)
-    })?;
+    })
+}
+
+/// An LTL formula whose atoms are all among `names`.
+fn formula(node: &Node, names: &[&str]) -> Result<Formula> {
+    let parsed = parse(node, names)?;
     match parsed
         .atoms
         .into_iter()

@@ -14,6 +14,7 @@ fn the_shipped_schemas_are_current() {
     for (name, schema) in [
         ("mission", proviso_model::mission_schema()),
         ("scenario", proviso_model::scenario_schema()),
+        ("negotiation", proviso_model::negotiation_schema()),
     ] {
         if std::env::var_os("PROVISO_UPDATE").is_some() {
             proviso_model::write_atomically(&shipped(name), schema.as_bytes()).unwrap();
@@ -76,6 +77,8 @@ fn a_validator_accepts_good_files_and_refuses_bad_ones() {
         &with_corpus(&["scenario.yaml"], "scenarios"),
         "True",
     );
+    let negotiations = yaml_files(&shipped("negotiation").with_file_name("contracts"));
+    assert_verdict("negotiation", &negotiations, "True");
 
     let folder = tempfile::tempdir().unwrap();
     let edits = [

@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use proviso::{Controller, FileError, Mission, MissionError};
-use proviso_model::{expand_home, write_atomically};
+use proviso_model::{expand_home, write_atomically, write_together};
 
 use super::answer::{Answer, Exit, Failure};
 
@@ -106,6 +106,40 @@ impl Destination {
         answer.line(format_args!("wrote the {what} to {}", self.0.display()));
         answer.key(what, self.0.to_string_lossy());
         Ok(())
+    }
+}
+
+/// Writes files that belong together into a folder, which is made if need be: all of them or none.
+/// Lists them under the JSON key `files`.
+pub fn write_into(
+    folder: &Path,
+    files: &[(&str, &[u8])],
+    taken: &[PathBuf],
+    answer: &mut Answer,
+) -> Result<(), Failure> {
+    let folder = make_folder(folder)?;
+    let places = files
+        .iter()
+        .map(|(name, _)| Destination::new(&folder.join(name), taken));
+    let places = places.collect::<Result<Vec<_>, _>>()?;
+    let paths = places.iter().map(|place| place.0.as_path());
+    let contents: Vec<_> = paths.clone().zip(files.iter().map(|it| it.1)).collect();
+    write_together(&contents).map_err(Failure::bad_input)?;
+    let paths: Vec<String> = paths.map(|path| path.display().to_string()).collect();
+    (paths.iter()).for_each(|path| answer.line(format_args!("wrote {path}")));
+    answer.key("files", paths);
+    Ok(())
+}
+
+/// Makes the folder unless it exists, and gives its path with `~` written out.
+pub fn make_folder(folder: &Path) -> Result<PathBuf, Failure> {
+    let folder = expand_home(folder);
+    match std::fs::create_dir_all(&folder) {
+        Ok(()) => Ok(folder),
+        Err(error) => Err(Failure::bad_input(format_args!(
+            "cannot make the folder {}: {error}",
+            folder.display()
+        ))),
     }
 }
 

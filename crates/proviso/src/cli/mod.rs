@@ -8,6 +8,7 @@ mod files;
 mod game;
 mod init;
 mod ltl;
+mod negotiate;
 mod progress;
 mod schema;
 mod sim;
@@ -52,7 +53,9 @@ enum Command {
     Ltl(ltl::Arguments),
     /// Solve a parity game
     Game(game::Arguments),
-    /// Print the JSON Schema of a mission or scenario file, for editors
+    /// Negotiate contracts and local controllers for two systems
+    Negotiate(negotiate::Arguments),
+    /// Print the JSON Schema of a mission, scenario or negotiation file, for editors
     Schema(schema::Arguments),
     /// Print a shell's completion script
     Completions(completions::Arguments),
@@ -69,6 +72,7 @@ impl Command {
             Self::Export(arguments) => export::run(arguments, answer),
             Self::Ltl(arguments) => ltl::run(arguments, answer),
             Self::Game(arguments) => game::run(arguments, answer),
+            Self::Negotiate(arguments) => negotiate::run(arguments, answer),
             Self::Schema(arguments) => schema::run(arguments, answer),
             Self::Completions(arguments) => completions::run(arguments, answer),
         }

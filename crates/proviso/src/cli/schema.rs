@@ -13,12 +13,14 @@ pub struct Arguments {
 enum FileKind {
     Mission,
     Scenario,
+    Negotiation,
 }
 
 pub fn run(arguments: Arguments, answer: &mut Answer) -> Result<(), Failure> {
     let schema = match arguments.file {
         FileKind::Mission => proviso_model::mission_schema(),
         FileKind::Scenario => proviso_model::scenario_schema(),
+        FileKind::Negotiation => proviso_model::negotiation_schema(),
     };
     answer.key(
         "schema",

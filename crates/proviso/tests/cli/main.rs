@@ -4,6 +4,7 @@ mod commands;
 mod game;
 mod init;
 mod ltl;
+mod negotiate;
 mod polytope;
 mod polytope_and_grid;
 mod reference;

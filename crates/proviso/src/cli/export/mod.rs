@@ -8,10 +8,9 @@ mod xml;
 use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
-use proviso_model::expand_home;
 
 use super::answer::{Answer, Failure};
-use super::files::{Destination, read_mission, sources};
+use super::files::{Destination, make_folder, read_mission, sources};
 use robot::Robot;
 
 #[derive(Args)]
@@ -34,7 +33,7 @@ enum Format {
 
 pub fn run(arguments: Arguments, answer: &mut Answer) -> Result<(), Failure> {
     let Format::Gazebo { mission, output } = arguments.format;
-    let (path, output) = (mission, expand_home(&output));
+    let path = mission;
     let mission = read_mission(&path, answer)?;
     let robot = Robot::of(&mission).map_err(Failure::bad_input)?;
     if robot.radius > mission.system.radius() {
@@ -44,12 +43,7 @@ pub fn run(arguments: Arguments, answer: &mut Answer) -> Result<(), Failure> {
         ));
     }
 
-    std::fs::create_dir_all(&output).map_err(|error| {
-        Failure::bad_input(format_args!(
-            "cannot make the folder {}: {error}",
-            output.display()
-        ))
-    })?;
+    let output = make_folder(&output)?;
     let sources = sources(&path, &mission);
     let world_file = Destination::new(&output.join("world.sdf"), &sources)?;
     let bridge_file = Destination::new(&output.join("bridge.yaml"), &sources)?;

@@ -1,12 +1,31 @@
 //! Verdicts on small random systems, against a model checker and brute force.
 
-mod together;
-
 use proviso_contracts::{Agreement, Component, Objective, Options, Outcome, Tables, negotiate};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use together::meets_both_objectives;
+use crate::together::always_recur;
+
+/// `control(side, memory, state, heard)` gives an input and the next memory.
+fn meets_both_objectives(
+    sides: [&Component; 2],
+    control: impl Fn(usize, usize, usize, usize) -> Option<(usize, usize)>,
+) -> bool {
+    let step = |side: usize, &(memory, state): &(usize, usize), other: &(usize, usize)| {
+        let heard = sides[1 - side].output(other.1);
+        match control(side, memory, state, heard) {
+            Some((input, memory)) if sides[side].objective().safe[state] => {
+                let states = sides[side].successors(state, heard, input).iter();
+                states.map(|&to| (memory, to)).collect()
+            }
+            _ => Vec::new(),
+        }
+    };
+    let initial = sides.map(|side| side.initial().iter().map(|&it| (0, it)).collect());
+    always_recur(initial, step, |side, own| {
+        sides[side].objective().recurring[own.1]
+    })
+}
 
 fn random_system(random: &mut ChaCha8Rng, states: usize, outputs: [usize; 2]) -> Component {
     let branching = [0.0, 0.15, 0.4][random.random_range(0..3)];
@@ -139,4 +158,31 @@ fn systems_whose_outputs_reveal_their_states_are_always_decided() {
         }
     }
     assert!(agreed > 50, "{agreed}");
+}
+
+/// One side must guess a coin that the other sees a step before showing it.
+/// No local controllers exist, but a central one does, so there is no proof to give.
+#[test]
+fn a_failed_search_is_not_taken_for_a_proof() {
+    // The first shows its coin one step late: its state is the coin, then the coin before.
+    let hidden = Component::new(Tables {
+        initial: vec![0],
+        inputs: 1,
+        outputs: 2,
+        other_outputs: 1,
+        output: vec![0, 0, 1, 1],
+        objective: Objective::safety(vec![true; 4]),
+        successors: |state, _, _| vec![state % 2 * 2, state % 2 * 2 + 1],
+    });
+    let guesser = Component::new(Tables {
+        initial: vec![0],
+        inputs: 2,
+        outputs: 1,
+        other_outputs: 2,
+        output: vec![0, 0],
+        objective: Objective::safety(vec![true; 2]),
+        successors: |guess, heard, input| Vec::from_iter((guess == heard).then_some(input)),
+    });
+    let outcome = negotiate(&hidden.unwrap(), &guesser.unwrap(), &Options::default()).unwrap();
+    assert!(matches!(outcome, Outcome::NotFound { .. }), "{outcome:?}");
 }
