@@ -6,6 +6,7 @@ use crate::game::{Game, NONE, Player};
 use crate::lists::Lists;
 
 /// A set in which Even can hold a group until the play leaves it for the attractor.
+#[derive(Default)]
 pub(super) struct Hold {
     /// Positions in the group's `members`.
     pub members: Vec<u32>,
@@ -97,51 +98,99 @@ impl GroupGraph {
 
     /// The greatest set of open members in which Even can keep the group and which Odd can leave
     /// only for vertices that are not open. `support` is scratch space, all 0 before and after.
-    pub fn greatest_hold(&self, arena: &Arena, support: &mut [u32]) -> Option<Hold> {
-        let is_open = |member: u32| arena.is_open(self.members[member as usize]);
-        let mut members = Vec::new();
-        let mut dropped = Vec::new();
-        for (member, &vertex) in (0..)
-            .zip(&self.members)
-            .filter(|&(_, &vertex)| arena.is_open(vertex))
-        {
-            let ways = match arena.game.owner(vertex) {
-                Player::Even => self.moves[member]
-                    .iter()
-                    .filter(|&&(to, _)| is_open(to))
-                    .count(),
-                Player::Odd => usize::from(!self.exits[member].iter().any(|&to| arena.is_open(to))),
-            };
-            support[member as usize] = ways as u32;
-            if ways == 0 {
-                dropped.push(member)
-            } else {
-                members.push(member)
+    ///
+    /// `before` is that set as it was when more vertices were open, and `seeds` holds each member
+    /// of Odd's that has lost an open successor since. Whatever joins the set leads to a seed, or
+    /// it could have joined before. So only the members behind the seeds are looked at.
+    pub fn greatest_hold(
+        &self,
+        arena: &Arena,
+        before: &[u32],
+        seeds: Vec<u32>,
+        support: &mut [u32],
+    ) -> Hold {
+        let candidates = self.candidates(arena, before, seeds, support);
+        self.greatest_hold_among(arena, candidates, support)
+    }
+
+    /// The open members of `before`, and those that lead to `seeds` without passing an open exit.
+    /// Each gets a support of 1.
+    fn candidates(
+        &self,
+        arena: &Arena,
+        before: &[u32],
+        mut seeds: Vec<u32>,
+        support: &mut [u32],
+    ) -> Vec<u32> {
+        let mut candidates = before.to_vec();
+        candidates.retain(|&member| arena.is_open(self.members[member as usize]));
+        for &member in &candidates {
+            support[self.vertex(member)] = 1;
+        }
+        while let Some(member) = seeds.pop() {
+            if support[self.vertex(member)] == 0
+                && arena.is_open(self.members[member as usize])
+                && !self.exits[member].iter().any(|&to| arena.is_open(to))
+            {
+                support[self.vertex(member)] = 1;
+                candidates.push(member);
+                seeds.extend(&self.predecessors[member]);
             }
+        }
+        candidates
+    }
+
+    fn greatest_hold_among(
+        &self,
+        arena: &Arena,
+        mut members: Vec<u32>,
+        support: &mut [u32],
+    ) -> Hold {
+        let is_candidate = |vertex: u32| support[vertex as usize] > 0;
+        let ways = |&member: &u32| {
+            let vertex = self.members[member as usize];
+            if arena.game.owner(vertex) == Player::Even {
+                let targets = self.moves[member].iter();
+                let targets = targets.map(|&(to, _)| self.members[to as usize]);
+                return targets.filter(|&to| is_candidate(to)).count() as u32;
+            }
+            let mut successors = arena.game.successors(vertex).iter();
+            u32::from(successors.all(|&to| !arena.is_open(to) || is_candidate(to)))
+        };
+        let ways: Vec<u32> = members.iter().map(ways).collect();
+        let mut dropped = Vec::new();
+        for (&member, ways) in members.iter().zip(ways) {
+            support[self.vertex(member)] = ways;
+            dropped.extend((ways == 0).then_some(member));
         }
         while let Some(target) = dropped.pop() {
             for &member in &self.predecessors[target] {
-                let ways = &mut support[member as usize];
+                let ways = &mut support[self.vertex(member)];
                 if *ways == 1 {
                     dropped.push(member);
                 }
                 *ways = ways.saturating_sub(1);
             }
         }
-        members.retain(|&member| support[member as usize] > 0);
+        members.retain(|&member| support[self.vertex(member)] > 0);
+        members.sort_unstable();
         let kept = members.iter().flat_map(|&member| &self.moves[member]);
         let costs = kept
-            .filter(|&&(to, _)| support[to as usize] > 0)
+            .filter(|&&(to, _)| support[self.vertex(to)] > 0)
             .filter_map(|&(_, cost)| cost);
         let (sum, count) = costs.fold((0.0, 0u32), |(sum, count), cost| {
             (sum + f64::from(cost), count + 1)
         });
-        members
-            .iter()
-            .for_each(|&member| support[member as usize] = 0);
-        (!members.is_empty()).then(|| Hold {
+        for &member in &members {
+            support[self.vertex(member)] = 0;
+        }
+        Hold {
             members,
             mean_cost: sum / f64::from(count.max(1)),
-        })
+        }
+    }
+
+    fn vertex(&self, member: u32) -> usize {
+        self.members[member as usize] as usize
     }
 }

@@ -9,10 +9,14 @@ use crate::lists::Lists;
 use crate::rules::{EdgeRule, Rules};
 
 /// What is known of a group in the present subgame.
-enum Trial {
-    Due,
-    Useless,
-    Holds(Hold),
+#[derive(Default)]
+struct Trial {
+    /// The greatest hold when the group was last tried.
+    hold: Hold,
+    /// Whether that may have lost a member since.
+    is_stale: bool,
+    /// The members from which it may have grown since.
+    seeds: Vec<u32>,
 }
 
 pub(super) struct Reach<'a> {
@@ -23,7 +27,8 @@ pub(super) struct Reach<'a> {
     trials: Vec<Trial>,
     /// The groups of each tier, lowest tier first.
     tiers: Vec<Vec<usize>>,
-    groups_of: Lists<u32>,
+    /// Each vertex's groups, with its position among their members.
+    groups_of: Lists<(u32, u32)>,
     /// Scratch space, all 0 or false between uses.
     support: Vec<u32>,
     noted: Vec<bool>,
@@ -48,14 +53,16 @@ impl<'a> Reach<'a> {
             tiers[usize::from(group.tier)].push(index);
         }
         tiers.retain(|tier| !tier.is_empty());
-        let memberships = (0..)
-            .zip(&graphs)
-            .flat_map(|(group, graph)| graph.members.iter().map(move |&v| (v, group)));
+        let memberships = (0..).zip(&graphs).flat_map(|(group, graph)| {
+            (0..)
+                .zip(&graph.members)
+                .map(move |(member, &v)| (v, (group, member)))
+        });
         Ok(Self {
             rules: Rules::all_free(game),
             held_to: position,
             groups_of: Lists::grouped(count, memberships),
-            trials: groups.iter().map(|_| Trial::Due).collect(),
+            trials: groups.iter().map(|_| Trial::default()).collect(),
             graphs,
             tiers,
             support: vec![0; count],
@@ -88,13 +95,14 @@ impl<'a> Reach<'a> {
         arena: &mut Arena,
         exhausted: bool,
     ) -> Result<Vec<u32>, Cancelled> {
-        self.trials.fill_with(|| {
-            if exhausted {
-                Trial::Useless
-            } else {
-                Trial::Due
+        for (trial, graph) in self.trials.iter_mut().zip(&self.graphs) {
+            *trial = Trial::default();
+            if !exhausted {
+                // No hold is greater than the whole group.
+                trial.hold.members.extend(0..graph.members.len() as u32);
+                trial.is_stale = true;
             }
-        });
+        }
         let mut noticed = 0;
         loop {
             self.attract_plainly(arena);
@@ -103,23 +111,16 @@ impl<'a> Reach<'a> {
             let Some(group) = self.best_group(arena)? else {
                 return Ok(arena.cut());
             };
-            if let Trial::Holds(hold) = std::mem::replace(&mut self.trials[group], Trial::Useless) {
-                self.take_hold(arena, group, &hold);
-            }
+            let hold = std::mem::take(&mut self.trials[group].hold);
+            self.take_hold(arena, group, &hold);
         }
     }
 
     /// A hold shrinks only if it loses a member, and grows only if Odd loses a move in the group.
     fn notice(&mut self, arena: &Arena, taken: &[u32]) {
-        if self
-            .trials
-            .iter()
-            .any(|trial| matches!(trial, Trial::Holds(_)))
-        {
-            for &group in taken.iter().flat_map(|&vertex| &self.groups_of[vertex]) {
-                if let trial @ Trial::Holds(_) = &mut self.trials[group as usize] {
-                    *trial = Trial::Due;
-                }
+        if self.trials.iter().any(|it| !it.hold.members.is_empty()) {
+            for &(group, _) in taken.iter().flat_map(|&vertex| &self.groups_of[vertex]) {
+                self.trials[group as usize].is_stale = true;
             }
         }
         // The plain attractor is complete, so every open predecessor is Odd's.
@@ -134,8 +135,8 @@ impl<'a> Reach<'a> {
         }
         for vertex in neighbours {
             self.noted[vertex as usize] = false;
-            for &group in &self.groups_of[vertex] {
-                self.trials[group as usize] = Trial::Due;
+            for &(group, member) in &self.groups_of[vertex] {
+                self.trials[group as usize].seeds.push(member);
             }
         }
     }
@@ -148,13 +149,13 @@ impl<'a> Reach<'a> {
             let mut best: Option<(usize, f64)> = None;
             for &group in tier {
                 let trial = &mut self.trials[group];
-                if matches!(trial, Trial::Due) {
-                    let hold = self.graphs[group].greatest_hold(arena, &mut self.support);
-                    *trial = hold.map_or(Trial::Useless, Trial::Holds);
+                if std::mem::take(&mut trial.is_stale) || !trial.seeds.is_empty() {
+                    let (before, seeds) = (&trial.hold.members, std::mem::take(&mut trial.seeds));
+                    trial.hold =
+                        self.graphs[group].greatest_hold(arena, before, seeds, &mut self.support);
                 }
-                if let Trial::Holds(hold) = trial
-                    && best.is_none_or(|(_, cost)| hold.mean_cost < cost)
-                {
+                let hold = &trial.hold;
+                if !hold.members.is_empty() && best.is_none_or(|(_, cost)| hold.mean_cost < cost) {
                     best = Some((group, hold.mean_cost));
                 }
             }
