@@ -77,7 +77,7 @@ pub enum Vertex {
 pub struct Arena<'a> {
     pub machine: &'a Machine,
     pub labels: &'a Labels,
-    pub repertoire: &'a Repertoire,
+    pub repertoire: &'a Repertoire<'a>,
     pub objectives: &'a Objectives,
     pub conduct: Conduct,
     pub offer: Offer<'a>,
@@ -95,7 +95,7 @@ impl Arena<'_> {
         let mut letters = Letters::new(self.machine, self.conduct);
         let zones = 0..self.repertoire.atlas.zones.len() as u32;
         let mut usable = vec![Vec::new(); zones.len()];
-        for (policy, plans) in (0..).zip(&self.repertoire.policies) {
+        for (policy, plans) in (0..).zip(&*self.repertoire.policies) {
             for plan in &plans.plans {
                 usable[plan.zone as usize].push((policy, plan));
             }

@@ -2,7 +2,7 @@
 
 use proviso_logic::{Alphabet, SafetyMonitor};
 use proviso_model::Mission;
-use proviso_runtime::funnel::{FunnelController, HOLD, Law, Strategy};
+use proviso_runtime::funnel::{Atlas, FunnelController, HOLD, Law, Strategy, Zone};
 use proviso_runtime::{Interrupted, Progress, RuleMonitor};
 
 use crate::final_game::{Arena, FinalGame, Vertex};
@@ -12,19 +12,42 @@ use crate::rules::{Rules, within_limits};
 pub struct Found {
     pub body: FunnelController,
     pub game_vertices: usize,
-    /// For each zone, whether a run that begins there wins in every context.
-    always_wins: Vec<bool>,
+    /// The share of the funnels in the expected zones from which some context loses.
+    pub loss: f64,
+}
+
+/// How much a controller must win besides the start.
+#[derive(Clone, Copy)]
+pub struct Demand<'a> {
+    /// For each zone, whether it should be won in every context.
+    pub is_expected: &'a [bool],
+    /// The greatest [`Found::loss`] that will do.
+    pub most_loss: f64,
+}
+
+impl Demand<'_> {
+    fn loss(&self, zones: &[Zone], always_wins: &[bool]) -> f64 {
+        let (mut lost, mut expected) = (0, 0);
+        for (index, zone) in zones.iter().enumerate() {
+            if self.is_expected[index] {
+                expected += zone.funnels.len();
+                lost += usize::from(!always_wins[index]) * zone.funnels.len();
+            }
+        }
+        lost as f64 / expected.max(1) as f64
+    }
 }
 
 impl Found {
-    /// Solves the game, and gives its controller if that wins from every estimate of the start or,
-    /// without a start, from some state in every context.
+    /// Solves the game, and gives its controller if that meets the demand, and wins from every
+    /// estimate of the start or, without a start, from some state in every context.
     pub fn solve(
         mission: &Mission,
         law: &Law,
         rules: &Rules,
         alphabet: &Alphabet,
         arena: &Arena,
+        demand: Demand,
         progress: &dyn Progress,
     ) -> Result<Option<Self>, Interrupted> {
         let solved = arena.solve(progress)?;
@@ -34,6 +57,16 @@ impl Found {
             .vertices()
             .any(|vertex| solved.template.wins(vertex))
         {
+            return Ok(None);
+        }
+        let (root, zones) = (arena.machine.initial_root, &arena.repertoire.atlas.zones);
+        let wins_always = |zone: u32| {
+            let vertex = solved.explored.vertex(Vertex::Change { root, zone });
+            vertex.is_some_and(|vertex| solved.template.wins(vertex))
+        };
+        let always_wins: Vec<bool> = (0..zones.len() as u32).map(wins_always).collect();
+        let loss = demand.loss(zones, &always_wins);
+        if loss > demand.most_loss {
             return Ok(None);
         }
         let monitor = |formula| {
@@ -48,14 +81,6 @@ impl Found {
             .map(monitor)
             .collect::<Result<_, _>>()?;
         let body = assemble(mission, law, assumptions, arena, &solved);
-        let root = arena.machine.initial_root;
-        let wins_always = |zone: u32| {
-            let vertex = solved.explored.vertex(Vertex::Change { root, zone });
-            vertex.is_some_and(|vertex| solved.template.wins(vertex))
-        };
-        let always_wins: Vec<bool> = (0..body.atlas.zones.len() as u32)
-            .map(wins_always)
-            .collect();
         let (funnels, margin) = (&body.atlas.funnels, 2.0 * law.measurement_error());
         let start_wins = match &mission.start {
             Some(start) => {
@@ -72,29 +97,8 @@ impl Found {
         Ok(start_wins.then_some(Self {
             body,
             game_vertices: solved.explored.keys.len(),
-            always_wins,
+            loss,
         }))
-    }
-
-    /// The share of the funnels in the expected zones from which some context loses.
-    pub fn loss(&self, is_expected: &[bool]) -> f64 {
-        let (mut lost, mut expected) = (0, 0);
-        for (index, zone) in self
-            .body
-            .atlas
-            .zones
-            .iter()
-            .enumerate()
-            .filter(|(it, _)| is_expected[*it])
-        {
-            expected += zone.funnels.len();
-            lost += if self.always_wins[index] {
-                0
-            } else {
-                zone.funnels.len()
-            };
-        }
-        lost as f64 / expected.max(1) as f64
     }
 }
 
@@ -128,7 +132,7 @@ fn assemble(
     };
     FunnelController {
         law: law.clone(),
-        atlas: repertoire.atlas.clone(),
+        atlas: Atlas::clone(&repertoire.atlas),
         policies: used
             .iter()
             .map(|&it| repertoire.policies[it as usize].clone())

@@ -1,5 +1,6 @@
 //! From objectives to policies, and from the policies to the zones that the game sees.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use proviso_model::Mission;
@@ -23,10 +24,10 @@ pub struct Tree {
 }
 
 /// The funnels sorted into zones, and the policies over them.
-pub struct Repertoire {
-    pub atlas: Atlas,
+pub struct Repertoire<'a> {
+    pub atlas: Cow<'a, Atlas>,
     /// The first is `HOLD`.
-    pub policies: Vec<Policy>,
+    pub policies: Cow<'a, [Policy]>,
     /// For each policy, the targets of the objectives that it meets.
     pub serves: Vec<Vec<u32>>,
     /// The label of each reading of each zone.
@@ -141,7 +142,7 @@ pub fn grow_all(
     })
 }
 
-impl Repertoire {
+impl Repertoire<'_> {
     /// Splits the areas until each tree holds all of a zone or none of it.
     pub fn new(network: &Network, trees: &[Tree]) -> Self {
         let mut class_of = network.area_of.clone();
@@ -195,8 +196,8 @@ impl Repertoire {
         );
         let serves = std::iter::once(Vec::new()).chain(trees.iter().map(|it| it.serves.clone()));
         Self {
-            atlas,
-            policies,
+            atlas: Cow::Owned(atlas),
+            policies: Cow::Owned(policies),
             serves: serves.collect(),
             labels: areas
                 .iter()

@@ -3,6 +3,8 @@
 //! Its strategy is kept if that wins the new rules as it is. On a conflict the game is solved again
 //! over its policies, and only if those fall short are new ones grown on its funnels.
 
+use std::borrow::Cow;
+
 use proviso_logic::Alphabet;
 use proviso_model::Mission;
 use proviso_runtime::funnel::{Funnel, FunnelController, Plan, Policy};
@@ -10,7 +12,7 @@ use proviso_runtime::{Interrupted, Progress};
 
 use crate::cover::{Signature, Site};
 use crate::final_game::{Arena, Offer, Rest};
-use crate::found::Found;
+use crate::found::{Demand, Found};
 use crate::labels::Labels;
 use crate::letters::Conduct;
 use crate::machine::Machine;
@@ -129,8 +131,19 @@ impl Earlier<'_> {
                 offer,
                 rest: Rest::WhereCertain,
             };
-            let found = Found::solve(mission, &self.body.law, rules, alphabet, &arena, progress)?;
-            Ok(found.filter(|found| found.loss(&is_expected) <= TOLERATED_LOSS))
+            let demand = Demand {
+                is_expected: &is_expected,
+                most_loss: TOLERATED_LOSS,
+            };
+            Found::solve(
+                mission,
+                &self.body.law,
+                rules,
+                alphabet,
+                &arena,
+                demand,
+                progress,
+            )
         };
         if self.mission.context == mission.context {
             let (paired, situations) = beside(machine, &self.body.strategy);
@@ -150,13 +163,12 @@ impl Earlier<'_> {
         Ok(None)
     }
 
-    fn repertoire(&self, labels: Vec<Vec<u32>>, objectives: &Objectives) -> Repertoire {
-        let mut policies = self.body.policies.clone();
-        for policy in policies
-            .iter_mut()
-            .filter(|it| self.withdrawn.contains(&it.name))
-        {
-            policy.plans.clear();
+    fn repertoire(&self, labels: Vec<Vec<u32>>, objectives: &Objectives) -> Repertoire<'_> {
+        let mut policies = Cow::Borrowed(&self.body.policies[..]);
+        for (index, policy) in self.body.policies.iter().enumerate() {
+            if self.withdrawn.contains(&policy.name) {
+                policies.to_mut()[index].plans.clear();
+            }
         }
         let serves = |policy: &Policy| {
             // It ends in the objective, and only there does it meet it for certain.
@@ -180,7 +192,7 @@ impl Earlier<'_> {
                 .collect()
         };
         Repertoire {
-            atlas: self.body.atlas.clone(),
+            atlas: Cow::Borrowed(&self.body.atlas),
             serves: policies.iter().map(serves).collect(),
             policies,
             labels,

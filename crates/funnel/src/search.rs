@@ -8,7 +8,7 @@ use proviso_runtime::{Interrupted, Progress};
 
 use crate::cover::cover;
 use crate::final_game::{Arena, Offer, Rest};
-use crate::found::Found;
+use crate::found::{Demand, Found};
 use crate::letters::Conduct;
 use crate::machine::Machine;
 use crate::network::{Area, Network};
@@ -152,7 +152,7 @@ impl<'a> Ground<'a> {
         let mut first = policies::for_objectives(mission, network, &objectives.all);
         first.extend(policies::for_settling(mission, network));
         let mut repertoire = add(first)?;
-        let mut best: Option<(Found, f64)> = None;
+        let mut best: Option<Found> = None;
         // Offering every policy everywhere finds the most direct ways, but makes a large game larger.
         let is_large =
             machine.situations.len() * repertoire.atlas.zones.len() * repertoire.policies.len()
@@ -185,20 +185,18 @@ impl<'a> Ground<'a> {
                 offer,
                 rest,
             };
-            let Some(found) = Found::solve(mission, &law, rules, &self.alphabet, &arena, progress)?
-            else {
-                continue;
-            };
             let zones = repertoire.areas.iter().map(|&area| expected[area as usize]);
-            let loss = found.loss(&zones.collect::<Vec<bool>>());
-            if best.as_ref().is_none_or(|best| loss < best.1) {
-                best = Some((found, loss));
-            }
-            if loss <= tolerated_loss {
+            let demand = Demand {
+                is_expected: &zones.collect::<Vec<bool>>(),
+                most_loss: best.as_ref().map_or(1.0, |best| best.loss.next_down()),
+            };
+            let alphabet = &self.alphabet;
+            best = Found::solve(mission, &law, rules, alphabet, &arena, demand, progress)?.or(best);
+            if best.as_ref().is_some_and(|it| it.loss <= tolerated_loss) {
                 break;
             }
         }
-        Ok(best.map(|(found, _)| found))
+        Ok(best)
     }
 
     /// For each area, whether the initial game is won from it in the start's context.

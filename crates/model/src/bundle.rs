@@ -15,7 +15,27 @@ pub struct Bundle {
     /// The mission's text.
     pub text: String,
     /// The other files, by their paths from the mission's folder, as the references spell them.
+    #[serde(with = "whole_files")]
     pub files: BTreeMap<String, Vec<u8>>,
+}
+
+/// The same bytes as serde would write, but a file at a time and not a byte at a time.
+mod whole_files {
+    use std::collections::BTreeMap;
+
+    use serde::{Deserialize, Deserializer, Serializer};
+    use serde_bytes::{ByteBuf, Bytes};
+
+    type Files = BTreeMap<String, Vec<u8>>;
+
+    pub fn serialize<S: Serializer>(files: &Files, to: S) -> Result<S::Ok, S::Error> {
+        to.collect_map(files.iter().map(|(name, file)| (name, Bytes::new(file))))
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Files, D::Error> {
+        let files = BTreeMap::<String, ByteBuf>::deserialize(from)?.into_iter();
+        Ok(files.map(|(name, file)| (name, file.into_vec())).collect())
+    }
 }
 
 impl fmt::Debug for Bundle {

@@ -89,6 +89,30 @@ fn free_spots(warehouse: &Mission, count: usize) -> Vec<[f64; 2]> {
         .collect()
 }
 
+/// The factory, with doors that need only open now and then, and not for a robot in their porch.
+fn factory_with_door_patterns() -> String {
+    let examples = support::in_repository("config/examples");
+    let mut text = std::fs::read_to_string(examples.join("factory.yaml")).unwrap();
+    let mut replace = |old: String, new: String| {
+        assert!(text.contains(&old), "the factory has no `{old}`");
+        text = text.replace(&old, &new);
+    };
+    for door in ["a", "b", "c", "d"] {
+        replace(
+            format!("  - G(porch_{door} -> X !shut_{door})\n"),
+            String::new(),
+        );
+        replace(
+            format!("G !(door_{door} & shut_{door})"),
+            format!("{{door: door_{door}, closed: shut_{door}, porch: porch_{door}}}"),
+        );
+    }
+    replace("assume:".into(), "assume: []".into());
+    let map = examples.join("factory_map.yaml");
+    replace("factory_map.yaml".into(), format!("{map:?}"));
+    text
+}
+
 fn main() {
     let Some(corpus) = support::in_corpus("") else {
         return;
@@ -112,10 +136,10 @@ fn main() {
     let whole = measure::synth(&at("eight.yaml"), &saved, None);
     let factory = support::in_repository("config/examples/factory.yaml");
     println!(
-        "| Mission | synth, s | Peak, MiB | Time over the first row's | Memory over it |\n{}|",
-        "|---".repeat(5)
+        "| Mission | synth, s | Processor, s | Peak, MiB | Time over the first row's | Memory over it |\n{}|",
+        "|---".repeat(6)
     );
-    for (name, [wall, _, memory]) in [
+    for (name, [wall, processor, memory]) in [
         ("warehouse, 8 stations", whole),
         (
             "32 stations",
@@ -130,9 +154,13 @@ fn main() {
             measure::synth(&at("changed.yaml"), &scratch, Some(&saved)),
         ),
         ("factory", measure::synth(&factory, &scratch, None)),
+        (
+            "factory, with the `door` pattern",
+            measure::synth(&at("doors.yaml"), &scratch, None),
+        ),
     ] {
         println!(
-            "| {name} | {wall:.3} | {memory:.0} | {:.2} | {:.2} |",
+            "| {name} | {wall:.3} | {processor:.3} | {memory:.0} | {:.2} | {:.2} |",
             wall / whole[0],
             memory / whole[2]
         );
@@ -154,6 +182,7 @@ fn prepare(corpus: &Path, folder: &Path) {
             "thirty_two",
             mission("one_map.yaml", &free_spots(&warehouse, 32), |mode| mode),
         ),
+        ("doors", factory_with_door_patterns()),
         ("tenfold", mission("ten_maps.yaml", &stations, |mode| mode)),
         (
             "changed",

@@ -1,6 +1,6 @@
 //! From an image's shades to occupancy, as Nav2's map server has it from Jazzy on.
 
-use image::DynamicImage;
+use image::{DynamicImage, GrayImage};
 
 use super::image_file;
 use crate::error::Result;
@@ -71,17 +71,36 @@ impl Shading {
         }
     }
 
-    fn cells(&self, image: &DynamicImage) -> Vec<u8> {
+    /// The cells of an 8-bit grey image, in the image's own memory.
+    fn grey_cells(&self, image: GrayImage) -> Vec<u8> {
+        const BLOCK: usize = 32;
+        let table: [u8; 256] = std::array::from_fn(|shade| self.occupancy(shade as u16 * WIDEN));
+        let width = image.width() as usize;
+        let mut cells = image.into_raw();
+        let look_up = |shade: &mut u8| *shade = table[usize::from(*shade)];
+        let (blocks, rest) = cells.as_chunks_mut::<BLOCK>();
+        for block in blocks {
+            // Most of a map is open floor or unknown.
+            if *block == [block[0]; BLOCK] {
+                *block = [table[usize::from(block[0])]; BLOCK];
+            } else {
+                block.iter_mut().for_each(look_up);
+            }
+        }
+        rest.iter_mut().for_each(look_up);
+        let mut rows = cells.chunks_exact_mut(width);
+        while let (Some(top), Some(bottom)) = (rows.next(), rows.next_back()) {
+            top.swap_with_slice(bottom);
+        }
+        cells
+    }
+
+    fn cells(&self, image: DynamicImage) -> Vec<u8> {
+        if let DynamicImage::ImageLuma8(grey) = image {
+            return self.grey_cells(grey);
+        }
         let (width, height) = (image.width() as usize, image.height() as usize);
         let mut cells = Vec::with_capacity(width * height);
-        if let Some(grey) = image.as_luma8() {
-            let table: [u8; 256] =
-                std::array::from_fn(|shade| self.occupancy(shade as u16 * WIDEN));
-            for row in grey.chunks_exact(width).rev() {
-                cells.extend(row.iter().map(|shade| table[usize::from(*shade)]));
-            }
-            return cells;
-        }
         let table: Vec<u8> = (0..=u16::MAX).map(|shade| self.occupancy(shade)).collect();
         let channels = usize::from(image.color().channel_count());
         let sample_bytes = usize::from(image.color().bytes_per_pixel()) / channels;
@@ -117,7 +136,8 @@ impl Shading {
 /// Decodes an image file. Errors point at `reference`.
 pub(super) fn decode(bytes: &[u8], shading: &Shading, reference: &Node) -> Result<Pixels> {
     let image = image_file::open(bytes, reference)?;
-    let mut cells = shading.cells(&image);
+    let (width, height) = (image.width() as usize, image.height() as usize);
+    let mut cells = shading.cells(image);
     let mut warnings = Vec::new();
     if shading.role == Role::Map {
         let falsely_free = count(&cells, |cell| cell == FALSELY_FREE);
@@ -155,8 +175,8 @@ pub(super) fn decode(bytes: &[u8], shading: &Shading, reference: &Node) -> Resul
         warnings.push("no pixel is occupied, so the mask forbids nothing".into());
     }
     Ok(Pixels {
-        width: image.width() as usize,
-        height: image.height() as usize,
+        width,
+        height,
         cells,
         warnings,
     })

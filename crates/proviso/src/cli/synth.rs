@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use proviso::{Cause, Controller, Explanation, Interrupted, Mission, Outcome, Report, Verdict};
+use proviso::{Cause, Explanation, Interrupted, Mission, Outcome, Report, Verdict};
 use serde_json::{Value, json};
 
 use super::answer::{Answer, Exit, Failure};
-use super::files::{Destination, read_mission, sources};
+use super::files::{Destination, read_controller, read_mission, sources};
 use super::progress::Bar;
 
 #[derive(clap::Args)]
@@ -29,19 +29,19 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments, answer: &mut Answer) -> Result<(), Failure> {
     let (mission, earlier) = std::thread::scope(|scope| {
-        let earlier = scope.spawn(|| arguments.from.as_deref().map(Controller::load));
+        let earlier = scope.spawn(|| arguments.from.as_deref().map(read_controller));
         let mission = read_mission(&arguments.mission, answer);
         (mission, earlier.join().expect("loading does not panic"))
     });
-    let (mission, earlier) = (mission?, earlier.transpose().map_err(Failure::bad_input)?);
+    let (mission, earlier) = (mission?, earlier.transpose()?);
     let [output, page] = Destination::each(
         [&arguments.output, &arguments.report],
         sources(&arguments.mission, &mission),
     )?;
-    let outcome = match &earlier {
+    let outcome = match earlier {
         None => synthesize(&mission, answer)?,
         Some(earlier) => {
-            let result = proviso::resynthesize(&mission, earlier, &arguments.without, &Bar::new());
+            let result = proviso::resynthesize(&mission, &earlier, &arguments.without, &Bar::new());
             describe(&mission, result, answer)?
         }
     };
