@@ -7,6 +7,7 @@ use proviso_runtime::{Interrupted, Progress};
 use rustc_hash::FxHashMap;
 
 const MAX_VERTICES: usize = 20_000_000;
+const MAX_EDGES: usize = 100_000_000;
 
 /// A game whose vertices have names.
 pub struct Explored<K> {
@@ -34,18 +35,20 @@ impl<K: Copy + Eq + Hash> Explored<K> {
             number(root, &mut keys);
         }
         let (mut builder, mut successors) = (GameBuilder::new(), Vec::new());
+        let mut edges = 0;
         while let Some(&key) = keys.get(builder.vertex_count()) {
             let (owner, priority) = expand(key, &mut successors);
             let vertex = builder.add_vertex(owner, priority);
+            edges += successors.len();
             for successor in successors.drain(..) {
                 builder.add_edge(vertex, number(successor, &mut keys));
             }
             if vertex % 4096 == 0 {
                 progress.check()?;
             }
-            if keys.len() > MAX_VERTICES {
+            if keys.len() > MAX_VERTICES || edges > MAX_EDGES {
                 return Err(Interrupted::Limit(format!(
-                    "the game of the rules has more than {MAX_VERTICES} vertices"
+                    "the game of the rules has more than {MAX_VERTICES} vertices or {MAX_EDGES} edges"
                 )));
             }
         }

@@ -110,7 +110,7 @@ fn adapt(
     progress: &dyn Progress,
 ) -> Result<Option<(Outcome, bool)>, Interrupted> {
     progress.begin("trying the earlier policies", 0.0)?;
-    let rules = Rules::to_prove(mission);
+    let rules = Rules::to_prove(mission)?;
     let alphabet = rules::alphabet(mission, &earlier.labels().0)?;
     if honesty::invites_sabotage(mission, &rules)
         || explain::vacuity(mission, &alphabet, progress)?.is_some()
@@ -153,7 +153,7 @@ fn from_the_ground(
     if let Some(explanation) = explain::vacuity(mission, &ground.alphabet, progress)? {
         return Ok(Outcome::refused(Verdict::Vacuous, explanation));
     }
-    let rules = Rules::to_prove(mission);
+    let rules = Rules::to_prove(mission)?;
     let (found, idle) = rayon::join(
         || honesty::search(&ground, &rules, progress),
         || warnings::idle_parts(mission, &ground.alphabet, progress),

@@ -4,16 +4,18 @@
 //! each side. So a guarantee may not be broken now on the strength of an assumption that fails
 //! later, and a broken assumption is never mistaken for a job done.
 
-use proviso_logic::diagram::{self, DiagramBuilder, IMPOSSIBLE};
+use proviso_logic::diagram::{self, IMPOSSIBLE};
 use proviso_logic::{
-    Alphabet, Bdd, DecisionDiagram, Formula, Interner, ParityAutomaton, SafetyMonitor, translate,
+    Alphabet, DecisionDiagram, Formula, Interner, ParityAutomaton, SafetyMonitor, translate,
 };
 use proviso_model::{Context, Mission};
 use proviso_runtime::funnel::{Situation, Transition};
 use proviso_runtime::{Diagram, Interrupted, Node, Progress};
 use rustc_hash::FxHashMap;
 
-use crate::rules::{Rules, within_limits};
+use crate::rules::{Rules, too_large, within_limits};
+
+const MAX_NODES: usize = 10_000_000;
 
 pub struct Machine {
     pub diagram: Diagram,
@@ -55,7 +57,7 @@ impl Machine {
         );
         let (automaton, guarantees) = (automaton?, guarantees?);
 
-        let owed = indicators(unrepeatable(&assumptions, alphabet).into_iter());
+        let owed = within_limits(progress, |it| assumptions.fatal_if_repeated(it))?;
         let mut product = Product {
             automaton: &automaton,
             monitors: [&assumptions, &guarantees],
@@ -78,7 +80,7 @@ impl Machine {
             let [state, assumed, guaranteed] = product.states[roots.len() as u32];
             let states = [state, assumed, guaranteed, state, assumed];
             let nodes = std::array::from_fn(|i| product.parts[i].roots()[states[i] as usize]);
-            roots.push(product.combine(nodes));
+            roots.push(product.combine(nodes)?);
             progress.check()?;
         }
         let situation = |&(state, calm, owed): &(u32, bool, bool)| Situation {
@@ -122,33 +124,6 @@ impl Machine {
     }
 }
 
-/// For each state, the letters that the monitor can read once but not twice.
-fn unrepeatable(monitor: &SafetyMonitor, alphabet: &Alphabet) -> Vec<Bdd> {
-    let states = 0..monitor.state_count() as u32;
-    let edges: Vec<Vec<(Bdd, u32)>> = states.map(|state| monitor.edges(state)).collect();
-    let fatal = |state: u32| {
-        edges[state as usize]
-            .iter()
-            .find(|edge| monitor.is_dead(edge.1))
-    };
-    let letters = |edges: &Vec<(Bdd, u32)>| {
-        let parts = edges
-            .iter()
-            .filter_map(|(guard, next)| Some(guard.and(&fatal(*next)?.0)));
-        parts.fold(alphabet.variables().mk_false(), |all, part| all.or(&part))
-    };
-    edges.iter().map(letters).collect()
-}
-
-/// A root for each set of letters, with the value 1 inside it and 0 outside.
-fn indicators(sets: impl Iterator<Item = Bdd>) -> DecisionDiagram {
-    let mut builder = DiagramBuilder::default();
-    for set in sets {
-        builder.add(&[(set, 1)], 0);
-    }
-    builder.finish()
-}
-
 /// Walks five diagrams together: the automaton, the two monitors, and whether a letter is calm
 /// and whether it leaves a change owed.
 struct Product<'a> {
@@ -163,14 +138,19 @@ struct Product<'a> {
 }
 
 impl Product<'_> {
-    fn combine(&mut self, ids: [u32; 5]) -> u32 {
+    fn combine(&mut self, ids: [u32; 5]) -> Result<u32, Interrupted> {
         let nodes: [diagram::Node; 5] = std::array::from_fn(|i| self.parts[i].node(ids[i]));
         if let Some(transition) = self.transition(nodes) {
             let leaf = Node::Leaf(self.transitions.number(transition));
-            return self.nodes.number(leaf);
+            return Ok(self.nodes.number(leaf));
         }
         if let Some(&known) = self.memo.get(&ids) {
-            return known;
+            return Ok(known);
+        }
+        if self.memo.len() > MAX_NODES {
+            return Err(too_large(format_args!(
+                "the rules need more than {MAX_NODES} decision nodes"
+            )));
         }
         let tested = nodes.iter().filter_map(|node| match node {
             diagram::Node::Branch { variable, .. } => Some(*variable),
@@ -193,7 +173,7 @@ impl Product<'_> {
                 _ => ids[i],
             }))
         });
-        let variable = first;
+        let (variable, low, high) = (first, low?, high?);
         let node = if low == high {
             low
         } else {
@@ -204,7 +184,7 @@ impl Product<'_> {
             })
         };
         self.memo.insert(ids, node);
-        node
+        Ok(node)
     }
 
     /// The transition, if the rest of the letter cannot change it.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use proviso_logic::{Alphabet, Formula, Limits};
-use proviso_model::{Mission, Proposition, Rule};
+use proviso_model::{Mission, Proposition, RULE_SIZE, Rule};
 use proviso_runtime::{Interrupted, Progress};
 
 use crate::labels::Labels;
@@ -20,17 +20,25 @@ pub struct Rules {
 impl Rules {
     /// The rules to prove of the steps that the supervisor sees, so that the mission's hold
     /// however often the environment repeats a step.
-    pub fn to_prove(mission: &Mission) -> Self {
+    pub fn to_prove(mission: &Mission) -> Result<Self, Interrupted> {
         let assumption = |rule: &Rule| match &rule.formula {
-            formula if survives_fewer_repeats(formula) => formula.clone(),
-            formula => !despite_repeats(&!formula.clone()),
+            formula if survives_fewer_repeats(formula) => Ok(formula.clone()),
+            formula => if_short(rule, !despite_repeats(&!formula.clone())),
         };
-        let guarantee = |rule: &Rule| despite_repeats(&rule.formula);
-        Self {
-            assumptions: mission.assume.iter().map(assumption).collect(),
-            guarantees: mission.guarantee.iter().map(guarantee).collect(),
+        let guarantee = |rule: &Rule| if_short(rule, despite_repeats(&rule.formula));
+        Ok(Self {
+            assumptions: mission
+                .assume
+                .iter()
+                .map(assumption)
+                .collect::<Result<_, _>>()?,
+            guarantees: mission
+                .guarantee
+                .iter()
+                .map(guarantee)
+                .collect::<Result<_, _>>()?,
             breach_is_final: true,
-        }
+        })
     }
 
     /// The rules word for word: what a proof of impossibility must be about.
@@ -63,6 +71,17 @@ pub fn named_regions<'a>(mission: &Mission, rules: impl IntoIterator<Item = &'a 
     regions.sort_unstable();
     regions.dedup();
     regions
+}
+
+/// `formula`, which is what [`despite_repeats`] made of `rule`, unless it has grown too long.
+fn if_short(rule: &Rule, formula: Formula) -> Result<Formula, Interrupted> {
+    if formula.is_longer_than(RULE_SIZE) {
+        return Err(Interrupted::Limit(format!(
+            "the rule on line {} nests `X` too deeply: since a step may be repeated, each `X` doubles what it applies to, and the limit is {RULE_SIZE} operators and names",
+            rule.line
+        )));
+    }
+    Ok(formula)
 }
 
 fn uses_next(formula: &Formula) -> bool {
@@ -161,6 +180,11 @@ pub fn within_limits<T>(
 fn interruption(error: proviso_logic::Error) -> Interrupted {
     match error {
         proviso_logic::Error::Cancelled => Interrupted::Cancelled,
-        other => Interrupted::Limit(other.to_string()),
+        other => too_large(other),
     }
+}
+
+/// A limit that the rules have passed, and what to do about it.
+pub fn too_large(cause: impl std::fmt::Display) -> Interrupted {
+    Interrupted::Limit(format!("{cause}; {}", proviso_logic::ADVICE_ON_SIZE))
 }

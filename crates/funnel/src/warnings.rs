@@ -1,10 +1,13 @@
 //! Parts of a mission that have no effect.
 
-use proviso_logic::{Alphabet, Formula, SafetyMonitor};
+use proviso_logic::{Alphabet, Formula, Limits, SafetyMonitor};
 use proviso_model::{Mission, Rule};
 use proviso_runtime::{Interrupted, Progress};
 
 use crate::rules::{named_regions, within_limits};
+
+/// A comparison of two rules may take this fraction of a translation's work.
+const SHARE_OF_WORK: usize = 50;
 
 /// Warnings of regions that no rule names, and of rules that hold anyway or follow from one other.
 pub fn idle_parts(
@@ -32,7 +35,12 @@ pub fn idle_parts(
         // From the last on, so that of two equal rules the later is the idle one.
         for (index, rule) in rules.iter().enumerate().rev() {
             let others = (0..rules.len()).filter(|&other| other != index && !idle[other]);
-            if let Some(reason) = reason(rule, others.map(|it| &rules[it]), alphabet, progress)? {
+            let reason = match reason(rule, others.map(|it| &rules[it]), alphabet, progress) {
+                // A rule that is too large alone may be harmless beside the others.
+                Err(Interrupted::Limit(_)) => return Ok(warnings),
+                reason => reason?,
+            };
+            if let Some(reason) = reason {
                 idle[index] = true;
                 warnings.push(format!(
                     "the rule `{}` on line {} has no effect: {reason}",
@@ -52,8 +60,16 @@ fn reason<'a>(
 ) -> Result<Option<String>, Interrupted> {
     let follows_from = |premise: &Formula| {
         let counterexample = Formula::and([premise.clone(), !rule.formula.clone()]);
-        let monitor = within_limits(progress, |it| {
-            SafetyMonitor::new(&counterexample, alphabet, it)
+        let monitor = within_limits(progress, |limits| {
+            let max_work = limits.max_work / SHARE_OF_WORK;
+            SafetyMonitor::new(
+                &counterexample,
+                alphabet,
+                &Limits {
+                    max_work,
+                    ..*limits
+                },
+            )
         })?;
         Ok(monitor.is_dead(monitor.initial()))
     };

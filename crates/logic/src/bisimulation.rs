@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use crate::budget::Budget;
 use crate::diagram::{DecisionDiagram, IMPOSSIBLE, Node, unlimited};
 use crate::error::{Limits, Result};
 use crate::interner::Interner;
@@ -13,13 +14,22 @@ impl DecisionDiagram {
     /// one label and move to one class. Classes are numbered in the order of their first states.
     pub fn bisimulation(
         &self,
-        mut classes: Vec<u32>,
+        classes: Vec<u32>,
         edge: impl Fn(u32) -> (u32, u32),
         limits: &Limits<'_>,
     ) -> Result<Vec<u32>> {
+        self.bisimulation_within(classes, edge, &Budget::new(limits))
+    }
+
+    pub(crate) fn bisimulation_within(
+        &self,
+        mut classes: Vec<u32>,
+        edge: impl Fn(u32) -> (u32, u32),
+        budget: &Budget<'_>,
+    ) -> Result<Vec<u32>> {
         let mut count = classes.iter().collect::<FxHashSet<_>>().len();
         loop {
-            limits.check_states(0)?;
+            budget.spend((self.nodes().len() + classes.len()) / 2)?;
             let behaviours = behaviours(self, |leaf| {
                 let (target, label) = edge(leaf);
                 (classes[target as usize], label)

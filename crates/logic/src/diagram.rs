@@ -145,6 +145,7 @@ impl DecisionDiagram {
                         sides.entry(value).or_insert([Ref::FALSE; 2])[side] = guard;
                     }
                 }
+                store.budget.spend(sides.len())?;
                 let join = |(value, [low, high]): (u32, [Ref; 2])| {
                     Ok((value, store.branch(variable, low, high)?))
                 };

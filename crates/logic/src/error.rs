@@ -21,10 +21,16 @@ pub enum Error {
         /// The most allowed.
         limit: usize,
     },
+    /// [`Limits::max_work`] was used up.
+    #[error("the rules' automaton is too large: building it takes more than {0} steps of work")]
+    TooMuchWork(usize),
     /// [`Limits::cancelled`] said so.
     #[error("cancelled")]
     Cancelled,
 }
+
+/// What to tell the author of rules that pass a limit.
+pub const ADVICE_ON_SIZE: &str = "each request or goal that must be remembered, and each nested `X` or `<->`, can double its size, so use fewer of them";
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;
 
@@ -35,6 +41,8 @@ pub struct Limits<'a> {
     pub max_states: usize,
     /// The most decision nodes. Each takes about 40 bytes.
     pub max_nodes: usize,
+    /// The most steps of work. They are counted and not timed, so every machine gives the same answer.
+    pub max_work: usize,
     /// Asked every few milliseconds; `true` ends the work with [`Error::Cancelled`].
     pub cancelled: &'a (dyn Fn() -> bool + Sync),
 }
@@ -44,6 +52,7 @@ impl Default for Limits<'_> {
         Self {
             max_states: 1_000_000,
             max_nodes: 30_000_000,
+            max_work: 50_000_000,
             cancelled: &|| false,
         }
     }

@@ -145,6 +145,16 @@ impl Formula {
         names
     }
 
+    /// Whether it has more than `limit` operators and atoms, if each shared part is written out.
+    /// That takes at most `limit` steps, where any other walk over it may take exponentially many.
+    pub fn is_longer_than(&self, limit: usize) -> bool {
+        fn left_after(formula: &Formula, left: usize) -> Option<usize> {
+            let mut operands = formula.operands();
+            operands.try_fold(left.checked_sub(1)?, |left, part| left_after(part, left))
+        }
+        left_after(self, limit).is_none()
+    }
+
     /// Whether the formula has no temporal operator.
     pub fn is_boolean(&self) -> bool {
         matches!(

@@ -4,17 +4,21 @@ use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
 
-use crate::diagram::{DecisionDiagram, unlimited};
+use crate::budget::Budget;
+use crate::diagram::DecisionDiagram;
+use crate::error::{Limits, Result};
 use crate::formula::quoted;
 use crate::store::{Ref, Store};
 use crate::{Alphabet, ParityAutomaton};
 
 /// A guard with more paths than this is given a name, so that no label grows exponentially.
 const MAX_INLINE_PATHS: usize = 64;
+/// Writing this much text is one step of work.
+const BYTES_PER_STEP: usize = 8;
 
 impl ParityAutomaton {
     /// The automaton in HOA. `alphabet` is the one that it was built for.
-    pub fn to_hoa(&self, alphabet: &Alphabet) -> String {
+    pub fn to_hoa(&self, alphabet: &Alphabet, limits: &Limits<'_>) -> Result<String> {
         let sets = self.max_priority() + 1;
         let mut acceptance = String::from("Inf(0)");
         for set in 1..sets {
@@ -36,7 +40,7 @@ impl ParityAutomaton {
              properties: trans-labels explicit-labels trans-acc colored deterministic{complete}\n"
         );
         self.diagram
-            .to_hoa(alphabet.names(), &headers, |label, leaf| {
+            .to_hoa(alphabet.names(), &headers, limits, |label, leaf| {
                 let step = self.transition(leaf)?;
                 Some(format!("[{label}] {} {{{}}}", step.target, step.priority))
             })
@@ -51,10 +55,11 @@ impl DecisionDiagram {
         &self,
         atoms: &[String],
         headers: &str,
+        limits: &Limits<'_>,
         edge: impl Fn(&str, u32) -> Option<String>,
-    ) -> String {
+    ) -> Result<String> {
         let mut labels = Labels {
-            store: Store::without_limits(),
+            store: Store::new(atoms.len(), &Budget::new(limits)),
             known: FxHashMap::default(),
             aliases: Vec::new(),
         };
@@ -62,20 +67,21 @@ impl DecisionDiagram {
         for (state, &root) in self.roots().iter().enumerate() {
             let _ = writeln!(body, "State: {state}");
             let mut guards = FxHashMap::default();
-            unlimited(self.guards(root, &mut labels.store, &mut guards));
+            self.guards(root, &mut labels.store, &mut guards)?;
             for &(leaf, guard) in &guards[&root] {
                 if let Some(line) = edge(&labels.of(guard).text, leaf) {
+                    labels.store.budget.spend(2 + line.len() / BYTES_PER_STEP)?;
                     let _ = writeln!(body, "{line}");
                 }
             }
         }
         let names: String = atoms.iter().map(|a| format!(" {}", quoted(a))).collect();
-        format!(
+        Ok(format!(
             "HOA: v1\nStates: {}\nStart: 0\nAP: {}{names}\n{headers}{}--BODY--\n{body}--END--\n",
             self.roots().len(),
             atoms.len(),
             labels.aliases.concat()
-        )
+        ))
     }
 }
 
@@ -86,13 +92,13 @@ struct Label {
     is_disjunction: bool,
 }
 
-struct Labels {
-    store: Store<'static>,
+struct Labels<'a> {
+    store: Store<'a>,
     known: FxHashMap<Ref, Label>,
     aliases: Vec<String>,
 }
 
-impl Labels {
+impl Labels<'_> {
     fn of(&mut self, guard: Ref) -> Label {
         let single = |text: String| Label {
             text,
@@ -128,6 +134,9 @@ impl Labels {
             paths,
             is_disjunction,
         };
+        self.store
+            .budget
+            .note(4 + label.text.len() / BYTES_PER_STEP);
         if paths > MAX_INLINE_PATHS {
             let name = format!("@g{}", self.aliases.len());
             self.aliases.push(format!("Alias: {name} {}\n", label.text));

@@ -15,6 +15,7 @@
 mod alphabet;
 mod automaton;
 mod bisimulation;
+mod budget;
 pub mod diagram;
 mod error;
 mod formula;
@@ -38,7 +39,7 @@ pub use alphabet::{Alphabet, MAX_ATOMS};
 pub use automaton::{Edge, ParityAutomaton, Transition};
 pub use biodivine_lib_bdd::Bdd;
 pub use diagram::DecisionDiagram;
-pub use error::{Error, Limits};
+pub use error::{ADVICE_ON_SIZE, Error, Limits};
 pub use formula::Formula;
 pub use interner::Interner;
 pub use lasso::Lasso;

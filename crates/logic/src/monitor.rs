@@ -4,8 +4,10 @@ use biodivine_lib_bdd::Bdd;
 use serde::{Deserialize, Serialize};
 
 use crate::automaton::validate_states;
-use crate::diagram::{DecisionDiagram, IMPOSSIBLE, Malformed};
+use crate::budget::Budget;
+use crate::diagram::{DecisionDiagram, IMPOSSIBLE, Malformed, Node};
 use crate::error::{Limits, Result};
+use crate::store::{Ref, Store};
 use crate::{Alphabet, Formula};
 
 /// The minimal deterministic automaton of the finite words that possible letters can still extend
@@ -59,6 +61,31 @@ impl SafetyMonitor {
         let mut cases = self.diagram.cases(state as usize, self.atoms as usize);
         cases.retain(|&(_, next)| next != IMPOSSIBLE);
         cases
+    }
+
+    /// Root `q` is 1 on the letters that, read twice from state `q`, end in the dead state, and 0
+    /// on all others.
+    pub fn fatal_if_repeated(&self, limits: &Limits<'_>) -> Result<DecisionDiagram> {
+        let mut store = Store::new(self.atoms as usize, &Budget::new(limits));
+        let fatal = store.import(&self.diagram, |next| Ref::constant(self.is_dead(next)))?;
+        let mut letters: Vec<Ref> = Vec::new();
+        for node in self.diagram.nodes() {
+            letters.push(match *node {
+                Node::Leaf(IMPOSSIBLE) => Ref::FALSE,
+                Node::Leaf(next) => fatal[next as usize],
+                Node::Branch {
+                    variable,
+                    low,
+                    high,
+                } => {
+                    let test = store.literal(variable, true)?;
+                    store.select(test, letters[high as usize], letters[low as usize])?
+                }
+            });
+        }
+        let roots = self.diagram.roots().iter();
+        let roots: Vec<Ref> = roots.map(|&root| letters[root as usize]).collect();
+        Ok(store.export_with(&roots, |value| value.is_some().into()))
     }
 
     /// Checks loaded data: if it passes, no method panics on its states and on letters of `atoms` atoms.

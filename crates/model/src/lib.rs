@@ -24,6 +24,7 @@ pub use bundle::Bundle;
 pub use error::{Error, nearest_name};
 pub use expression::{Binary, Expression, Unary};
 pub use files::{expand_home, read_text};
+pub use limits::RULE_SIZE;
 pub use mission::{
     Context, ContextNames, Engine, GridSettings, Mission, PolytopeSettings, Proposition, Region,
     Rule, ScanBinding, Start, Uncertainty, World,

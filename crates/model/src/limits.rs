@@ -16,6 +16,8 @@ pub const NAMES: usize = 2_000;
 pub const NAME_LENGTH: usize = 200;
 /// Bytes in a rule.
 pub const RULE_BYTES: usize = 64 << 10;
+/// Operators and names in a rule, with each `<->` and `xor` written out by `&`, `|` and `!`.
+pub const RULE_SIZE: usize = 1_000_000;
 /// Places in one pattern.
 pub const PATTERN_PLACES: usize = 200;
 /// State variables, and input variables.

@@ -69,14 +69,24 @@ impl Problem {
 
     /// A way to satisfy the formula whatever the inputs, or `None` if there is none.
     pub fn solve(&self, limits: &Limits<'_>) -> Result<Option<Controller<'_>>, Error> {
-        // A part that is too large must not hide a later one that is lost.
-        let mut strategies = Vec::new();
+        // A part that is too large must not hide a later one that is lost. So each has a small
+        // share of work to itself, even when the others have used up all that there is.
+        let least = limits.max_work / (4 * self.parts.len()).max(1);
+        let (mut strategies, mut left) = (Vec::new(), limits.max_work);
         for part in &self.parts {
-            let outcome = Exploration::run(part, &self.alphabet, limits, |exploration| {
-                search::solve(exploration, self.inputs as u32)
+            let share = Limits {
+                max_work: left.max(least),
+                ..*limits
+            };
+            let (outcome, spent) = Exploration::run_counted(part, &self.alphabet, &share, |it| {
+                search::solve(it, self.inputs as u32)
             });
+            left = left.saturating_sub(spent);
             match outcome.transpose() {
                 None => return Ok(None),
+                Some(Err(Error::TooMuchWork(_))) => {
+                    strategies.push(Err(Error::TooMuchWork(limits.max_work)));
+                }
                 Some(Err(Error::Cancelled)) => return Err(Error::Cancelled),
                 Some(strategy) => strategies.push(strategy),
             }

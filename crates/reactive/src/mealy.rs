@@ -7,6 +7,9 @@ use rustc_hash::FxHashMap;
 use crate::Problem;
 use crate::game::Strategy;
 
+/// Making a node of the machine takes about this many steps of work.
+const STEPS_PER_NODE: usize = 10;
+
 /// A deterministic Mealy machine with no two equivalent states. Its initial state is 0.
 #[derive(Clone, Debug)]
 pub struct Mealy {
@@ -39,23 +42,24 @@ impl Mealy {
     }
 
     /// The machine in extended HOA: each label is a condition on the inputs, and all the outputs.
-    pub fn to_hoa(&self) -> String {
+    pub fn to_hoa(&self, limits: &Limits<'_>) -> Result<String, Error> {
         let outputs = self.input_positions.len()..self.names.len();
         let controllable: String = outputs.clone().map(|atom| format!(" {atom}")).collect();
         let headers = format!(
             "acc-name: all\nAcceptance: 0 t\ncontrollable-AP:{controllable}\n\
              properties: trans-labels explicit-labels deterministic\n"
         );
-        self.diagram.to_hoa(&self.names, &headers, |inputs, leaf| {
-            let response = &self.responses[leaf as usize];
-            let literal = |(atom, &value)| format!("&{}{atom}", if value { "" } else { "!" });
-            let outputs: String = outputs
-                .clone()
-                .zip(&response.outputs)
-                .map(literal)
-                .collect();
-            Some(format!("[({inputs}){outputs}] {}", response.next))
-        })
+        self.diagram
+            .to_hoa(&self.names, &headers, limits, |inputs, leaf| {
+                let response = &self.responses[leaf as usize];
+                let literal = |(atom, &value)| format!("&{}{atom}", if value { "" } else { "!" });
+                let outputs: String = outputs
+                    .clone()
+                    .zip(&response.outputs)
+                    .map(literal)
+                    .collect();
+                Some(format!("[({inputs}){outputs}] {}", response.next))
+            })
     }
 
     /// The machine that follows all the `strategies` at once.
@@ -149,6 +153,9 @@ impl Composer<'_> {
         self.limits.check_states(self.states.len())?;
         self.limits
             .check_nodes(self.known.len() * (ids.len() + self.output_atoms.len()))?;
+        if self.known.len() * STEPS_PER_NODE > self.limits.max_work {
+            return Err(Error::TooMuchWork(self.limits.max_work));
+        }
         let places = self.strategies.iter().zip(&ids);
         let tests =
             places.clone().map(

@@ -16,6 +16,8 @@ use crate::game::{self, Strategy, owner};
 
 /// How many states each of the three searches of the first round may expand.
 const FIRST_BUDGET: usize = 16;
+/// The work of a round's searches and games, for each vertex.
+const STEPS_PER_VERTEX: usize = 2;
 
 /// The system's winning strategy, if it has one. The first `inputs` atoms are the environment's.
 pub(crate) fn solve(
@@ -36,6 +38,9 @@ pub(crate) fn solve(
             search.expand(starts, guide, budget)?;
         }
         let automaton = search.exploration.automaton()?;
+        search
+            .exploration
+            .spend(STEPS_PER_VERTEX * automaton.diagram.nodes().len())?;
         let initial = automaton.diagram.roots()[0];
         let cautious = game::solve(&automaton, inputs, Player::Odd);
         if cautious.winner(initial) == Player::Even {

@@ -238,6 +238,6 @@ fn conjuncts(formula: &Formula) -> Vec<Formula> {
 fn interruption(error: proviso_logic::Error) -> Interrupted {
     match error {
         proviso_logic::Error::Cancelled => Interrupted::Cancelled,
-        other => Interrupted::Limit(other.to_string()),
+        other => Interrupted::Limit(format!("{other}; {}", proviso_logic::ADVICE_ON_SIZE)),
     }
 }

@@ -46,7 +46,7 @@ pub fn find(
             mission: &amended,
             ..ground.clone()
         };
-        let whole = Rules::to_prove(amended.mission);
+        let whole = Rules::to_prove(amended.mission)?;
         let part = Rules {
             guarantees: rules.guaranteeing(blamed).guarantees,
             ..whole.clone()

@@ -7,7 +7,8 @@
 mod transfer;
 mod walks;
 
-use crate::error::{Error, Limits, Result};
+use crate::budget::Budget;
+use crate::error::{Limits, Result};
 
 /// A diagram in a [`Store`]. Equal functions have equal references.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -60,6 +61,7 @@ pub(crate) struct Operation(Ref);
 const OVERLAY: Ref = Ref(OPERATION_BIT);
 const MEETS: Ref = Ref(OPERATION_BIT + 1);
 const MAX_CACHE: usize = 1 << 22;
+const STEPS_PER_PAYMENT: u32 = 1 << 8;
 const VACANT: Ref = Ref(u32::MAX);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -70,7 +72,7 @@ pub(crate) struct Branch {
 }
 
 pub(crate) struct Store<'a> {
-    pub limits: Limits<'a>,
+    pub budget: Budget<'a>,
     /// Variables below this number are atoms. The rest describe what is left to do after a letter.
     atoms: u32,
     branches: Vec<Branch>,
@@ -100,12 +102,12 @@ fn cache_slot([Ref(a), Ref(b), Ref(c)]: [Ref; 3], size: usize) -> usize {
 }
 
 impl<'a> Store<'a> {
-    pub fn new(atoms: usize, limits: &Limits<'a>) -> Self {
+    pub fn new(atoms: usize, budget: &Budget<'a>) -> Self {
         Self {
-            limits: Limits {
-                max_nodes: limits.max_nodes.min(OPERATION_BIT as usize - 1),
-                ..*limits
-            },
+            budget: budget.under(Limits {
+                max_nodes: budget.limits.max_nodes.min(OPERATION_BIT as usize - 1),
+                ..budget.limits
+            }),
             atoms: atoms as u32,
             branches: Vec::new(),
             first_parents: Vec::new(),
@@ -181,7 +183,7 @@ impl<'a> Store<'a> {
 
     fn push(&mut self, branch: Branch) -> Result<Ref> {
         let index = self.branches.len();
-        self.limits.check_nodes(index)?;
+        self.budget.limits.check_nodes(index)?;
         self.branches.push(branch);
         self.first_parents.push(VACANT);
         if index > self.cache.len() && self.cache.len() < MAX_CACHE {
@@ -229,8 +231,8 @@ impl<'a> Store<'a> {
             return Ok(result);
         }
         self.steps = self.steps.wrapping_add(1);
-        if self.steps.is_multiple_of(1 << 15) && (self.limits.cancelled)() {
-            return Err(Error::Cancelled);
+        if self.steps.is_multiple_of(STEPS_PER_PAYMENT) {
+            self.budget.spend(STEPS_PER_PAYMENT as usize)?;
         }
         let result = compute(self)?;
         let place = cache_slot(key, self.cache.len());

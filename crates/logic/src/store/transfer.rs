@@ -4,6 +4,7 @@ use biodivine_lib_bdd::{Bdd, BddNode, BddPointer, BddVariable, BddVariableSet};
 use rustc_hash::FxHashMap;
 
 use super::{Ref, Store};
+use crate::budget::Budget;
 use crate::diagram::{DecisionDiagram, IMPOSSIBLE, Node};
 use crate::error::{Limits, Result};
 
@@ -12,9 +13,10 @@ impl Store<'_> {
     pub fn without_limits() -> Self {
         let limits = Limits {
             max_nodes: usize::MAX,
+            max_work: usize::MAX,
             ..Limits::default()
         };
-        Store::new(u32::MAX as usize, &limits)
+        Store::new(u32::MAX as usize, &Budget::new(&limits))
     }
 
     pub fn import_bdd(&mut self, bdd: &Bdd) -> Result<Ref> {
@@ -33,6 +35,7 @@ impl Store<'_> {
         diagram: &DecisionDiagram,
         mut rename: impl FnMut(u32) -> Ref,
     ) -> Result<Vec<Ref>> {
+        self.budget.spend(diagram.nodes().len())?;
         let mut copies = Vec::with_capacity(diagram.nodes().len());
         for node in diagram.nodes() {
             copies.push(match *node {
@@ -101,6 +104,7 @@ impl Store<'_> {
             leaves: FxHashMap::default(),
         };
         let roots = roots.iter().map(|&root| exporter.copy(root)).collect();
+        self.budget.note(exporter.nodes.len() + self.len() / 64);
         DecisionDiagram::from_nodes(exporter.nodes, roots)
     }
 }

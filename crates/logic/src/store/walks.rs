@@ -26,6 +26,7 @@ impl Store<'_> {
                 false => {}
             }
         }
+        self.budget.note(seen.len());
         ends
     }
 
@@ -39,6 +40,7 @@ impl Store<'_> {
                 waiting.extend(branch.iter().flat_map(|branch| [branch.low, branch.high]));
             }
         }
+        self.budget.note(seen.len());
         picked.sort_unstable();
         picked.dedup();
         picked

@@ -38,6 +38,7 @@ impl ConstantWords {
         if let Some(&letters) = known.get(&residue) {
             return Ok(letters);
         }
+        unfolder.store.budget.spend(1)?;
         let branch = unfolder.store.get(residue);
         let test = match parts.get(&branch.variable) {
             Some(&letters) => letters,

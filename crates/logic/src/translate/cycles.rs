@@ -139,6 +139,7 @@ impl<'a> Cycles<'a> {
                 *vertex
             }));
         }
+        store.budget.note(graph.len());
         for branch in branches {
             self.branch_vertices[branch.index()] = NOWHERE;
         }
@@ -156,6 +157,7 @@ impl<'a> Cycles<'a> {
         edges: &[Ref],
         candidates: &[u32],
     ) -> Result<usize> {
+        store.budget.spend(4 + states.len() + candidates.len())?;
         let keep_inside = store.new_operation();
         let inside = |target| states.binary_search(&target).is_ok().then_some(target);
         let edges = edges.iter();
@@ -176,7 +178,7 @@ impl<'a> Cycles<'a> {
             .entry((states[0], marks.clone()))
             .or_insert(count);
         if number == count {
-            store.limits.check_states(count)?;
+            store.budget.add_state(count)?;
             let acceptance = self.states[states[0] as usize].acceptance;
             self.all.push(Cycle {
                 is_accepting: holds(store, acceptance, |mark| marks.binary_search(&mark).is_ok()),
@@ -223,6 +225,7 @@ impl<'a> Cycles<'a> {
         let mut found: Vec<usize> = Vec::new();
         let (mut seen, mut waiting) = (FxHashSet::default(), vec![parent]);
         while let Some(number) = waiting.pop() {
+            store.budget.spend(1 + found.len() / 4)?;
             let cycle = &self.all[number];
             if !seen.insert(number) || found.iter().any(|&f| cycle.is_inside(&self.all[f])) {
                 continue;

@@ -4,6 +4,7 @@ use super::constant_words::ConstantWords;
 use super::parity::{Place, to_parity};
 use super::product::{MarkedState, Product};
 use super::reduction::{Merged, merge_bisimilar, reduce};
+use crate::budget::Budget;
 use crate::diagram::{DecisionDiagram, IMPOSSIBLE, Node};
 use crate::error::{Limits, Result};
 use crate::interner::Interner;
@@ -42,11 +43,27 @@ impl<'a> Exploration<'a> {
         limits: &Limits<'_>,
         work: impl Fn(&mut Exploration<'_>) -> Result<T> + Sync,
     ) -> Result<T> {
-        with_deep_stack(|| {
-            work(&mut Exploration::new(Product::new(
-                formula, alphabet, limits,
-            )?))
-        })
+        Self::run_counted(formula, alphabet, limits, work).0
+    }
+
+    /// As [`run`](Self::run), and also says how many steps of work were done.
+    pub fn run_counted<T: Send>(
+        formula: &Formula,
+        alphabet: &Alphabet,
+        limits: &Limits<'_>,
+        work: impl Fn(&mut Exploration<'_>) -> Result<T> + Sync,
+    ) -> (Result<T>, usize) {
+        let budget = Budget::new(limits);
+        let outcome = with_deep_stack(|| {
+            let product = Product::new(formula, alphabet, &budget)?;
+            work(&mut Exploration::new(product))
+        });
+        (outcome, budget.spent())
+    }
+
+    /// Counts the caller's own work against [`Limits::max_work`].
+    pub fn spend(&self, steps: usize) -> Result<()> {
+        self.product.unfolder.store.budget.spend(steps)
     }
 
     pub(super) fn new(mut product: Product<'a>) -> Self {
@@ -73,7 +90,7 @@ impl<'a> Exploration<'a> {
             expanded.successors = store.map_values(self.renumber, expanded.successors, |next| {
                 Some(self.numbers.number(next))
             })?;
-            store.limits.check_states(self.numbers.len())?;
+            store.budget.add_state(self.numbers.len())?;
             self.states.resize(self.numbers.len(), MarkedState::open());
             self.states[state as usize] = expanded;
         }

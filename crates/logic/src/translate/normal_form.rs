@@ -145,6 +145,7 @@ impl Terms<'_> {
                 waiting.extend(self.operands(next));
             }
         }
+        self.budget.note(seen.len());
         seen.into_iter()
             .filter(|&a| matches!(self.shape(a), Shape::Recurs(..)))
             .count()
@@ -166,6 +167,7 @@ impl Terms<'_> {
             return Ok(image);
         }
         let before = self.operands(term);
+        self.budget.spend(1 + before.len())?;
         let after = before.iter().map(|&a| self.substitute(a, images));
         let after: Vec<Term> = after.collect::<Result<_>>()?;
         let image = if after == before {

@@ -111,7 +111,7 @@ impl Builder<'_, '_> {
 
     fn plant(&mut self, whole: usize, cycle: usize, parent: Option<(u32, usize)>) -> Result<u32> {
         let node = self.nodes.len();
-        self.store.limits.check_states(node)?;
+        self.store.budget.add_state(node)?;
         let mut absent_marks = self.cycles.all[whole].marks.clone();
         absent_marks.retain(|&mark| !self.cycles.all[cycle].bears(mark));
         self.nodes.push(TreeNode {
@@ -136,7 +136,7 @@ impl Builder<'_, '_> {
         let mut successors = Vec::new();
         let (mut transitions, mut seen) = (Vec::new(), Vec::new());
         while successors.len() < places.len() {
-            self.store.limits.check_states(places.len())?;
+            self.store.budget.add_state(places.len())?;
             let diagram = match places[successors.len() as u32] {
                 sink @ Place::Sink(accepts) => {
                     let stay = Ref::leaf(self.moves.number((sink, u32::from(!accepts))));
@@ -212,6 +212,7 @@ impl Builder<'_, '_> {
         if let Some(&known) = self.entries.get(&(state, node, priority)) {
             return Ok(known);
         }
+        self.store.budget.spend(4)?;
         let (nodes, cycles) = (&self.nodes, &self.cycles);
         let cycle = &cycles.all[nodes[node as usize].cycle];
         let source = &cycles.states[state as usize];
@@ -239,6 +240,7 @@ impl Builder<'_, '_> {
 
     fn enter_children(&mut self, state: u32, node: u32, priority: u32, rest: Ref) -> Result<Ref> {
         let children = self.nodes[node as usize].children.clone();
+        self.store.budget.spend(4 + children.len())?;
         children.into_iter().rev().try_fold(rest, |rest, child| {
             let entered = self.enter(state, child, priority)?;
             self.store.or(entered, rest)

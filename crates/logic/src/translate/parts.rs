@@ -226,7 +226,7 @@ impl Parts {
             successors: store.map_values(to_state, pairs, |end| Some(ends[end as usize].0))?,
             mark: store.map_values(to_mark, pairs, |end| ends[end as usize].1.then_some(0))?,
         };
-        store.limits.check_states(self.states.len())?;
+        store.budget.add_state(self.states.len())?;
         self.steps.insert(number, step);
         Ok(step)
     }

@@ -26,20 +26,19 @@ const GROWTH: usize = 4;
 
 /// A reduced parity automaton for `term`.
 pub(crate) fn translate_hard(outer: &Unfolder<'_>, term: Term) -> Result<ParityAutomaton> {
-    let limits = outer.store.limits;
+    let limits = outer.store.budget.limits;
     let mut states = FIRST_STATES;
     loop {
-        let budget = Limits {
+        let share = Limits {
             max_states: limits.max_states.min(states),
             max_nodes: limits.max_nodes.min(states.saturating_mul(NODES_PER_STATE)),
             ..limits
         };
-        let is_last =
-            (budget.max_states, budget.max_nodes) == (limits.max_states, limits.max_nodes);
-        let mut outcome = attempt(outer, term, Method::Rewriting, &budget);
+        let is_last = (share.max_states, share.max_nodes) == (limits.max_states, limits.max_nodes);
+        let mut outcome = attempt(outer, term, Method::Rewriting, &share);
         for method in [Method::Safra(true), Method::Safra(false)] {
             if matches!(outcome, Err(Error::TooLarge { .. })) {
-                outcome = attempt(outer, term, method, &budget);
+                outcome = attempt(outer, term, method, &share);
             }
         }
         if is_last || !matches!(outcome, Err(Error::TooLarge { .. })) {
@@ -54,12 +53,13 @@ fn attempt<'a>(
     outer: &Unfolder<'a>,
     term: Term,
     method: Method,
-    budget: &Limits<'a>,
+    share: &Limits<'a>,
 ) -> Result<ParityAutomaton> {
+    let budget = &outer.store.budget.under(*share);
     let mut store = Store::new(outer.store.atoms() as usize, budget);
     let possible = outer.store.export(&[outer.possible], |value| value);
     let possible = store.import(&possible, |leaf| Ref::constant(leaf == 0))?[0];
-    let mut unfolder = Unfolder::new(store, outer.terms.with_limits(budget), possible);
+    let mut unfolder = Unfolder::new(store, outer.terms.with_budget(budget), possible);
     match method {
         Method::Rewriting => {
             Exploration::new(Product::of_term(unfolder, Rewriting::Complete, term)?).translate()
@@ -74,6 +74,7 @@ mod tests {
 
     use super::*;
     use crate::Alphabet;
+    use crate::budget::Budget;
     use crate::random::{ATOMS, all_letters, formula, lasso, satisfies, seeds};
     use crate::translate::terms::Terms;
 
@@ -89,9 +90,10 @@ mod tests {
                 alphabet.restrict(&alphabet.at_most_one(0..2));
                 letters.retain(|letter| !(letter[0] && letter[1]));
             }
-            let mut store = Store::new(ATOMS.len(), &limits);
+            let budget = Budget::new(&limits);
+            let mut store = Store::new(ATOMS.len(), &budget);
             let possible = store.import_bdd(alphabet.possible()).unwrap();
-            let mut terms = Terms::new(&limits).unwrap();
+            let mut terms = Terms::new(&budget).unwrap();
             let term = terms.import(&formula, &alphabet).unwrap();
             let outer = Unfolder::new(store, terms, possible);
             let methods = [Method::Rewriting, Method::Safra(true), Method::Safra(false)];

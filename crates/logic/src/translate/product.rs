@@ -13,10 +13,14 @@ use super::parts::{PartKind, Parts};
 use super::split::{Rewriting, split};
 use super::terms::{Term, Terms};
 use super::unfolding::{Role, Unfolder};
-use crate::error::{Limits, Result};
+use crate::budget::Budget;
+use crate::error::Result;
 use crate::interner::Interner;
 use crate::store::{Operation, Ref, Store, Treat};
 use crate::{Alphabet, Formula};
+
+/// Making a tuple takes about this many steps of work.
+const STEPS_PER_TUPLE: usize = 3;
 
 /// A residue, and a list of states of parts.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -79,10 +83,10 @@ struct Tuples {
 }
 
 impl<'a> Product<'a> {
-    pub fn new(formula: &Formula, alphabet: &Alphabet, limits: &Limits<'a>) -> Result<Self> {
-        let mut store = Store::new(alphabet.names().len(), limits);
+    pub fn new(formula: &Formula, alphabet: &Alphabet, budget: &Budget<'a>) -> Result<Self> {
+        let mut store = Store::new(alphabet.names().len(), budget);
         let possible = store.import_bdd(alphabet.possible())?;
-        let mut terms = Terms::new(limits)?;
+        let mut terms = Terms::new(budget)?;
         let term = terms.import(formula, alphabet)?;
         Self::of_term(
             Unfolder::new(store, terms, possible),
@@ -130,6 +134,7 @@ impl<'a> Product<'a> {
                 marks.push((variable, letters));
             }
         }
+        self.unfolder.store.budget.spend(marks.len())?;
         marks.sort_unstable_by_key(|mark| mark.0);
         Ok(MarkedState {
             successors,
@@ -167,7 +172,10 @@ impl<'a> Product<'a> {
         };
         let parts: FxHashMap<u32, f64> = self.tuples.states(list).map(of_part).collect();
         let of_variable = |variable| parts.get(&variable).copied().unwrap_or(0.5);
-        chance(store, residue, &of_variable, &mut FxHashMap::default())
+        let mut known = FxHashMap::default();
+        let promise = chance(store, residue, &of_variable, &mut known);
+        store.budget.note(parts.len() + known.len());
+        promise
     }
 
     /// Starts from the residue's unfolding and adds a part at a time, so that a part is looked at
@@ -256,6 +264,7 @@ impl Tuples {
         let Some(state) = next.value() else {
             return Ok(None);
         };
+        store.budget.note(STEPS_PER_TUPLE);
         let verdict = parts.states[state].residue;
         if !verdict.is_leaf() {
             let list = Some(self.cells.number((state, list)));
@@ -279,6 +288,7 @@ impl Tuples {
             support.contains(&parts.list[parts.states[state].part as usize].variable)
         };
         let kept: Vec<u32> = self.states(tuple.list.take()).filter(matters).collect();
+        store.budget.note(kept.len());
         for state in kept.into_iter().rev() {
             tuple.list = Some(self.cells.number((state, tuple.list)));
         }

@@ -42,7 +42,7 @@ pub(crate) fn merge_equivalent(
 ) -> Result<(Vec<usize>, Vec<Ref>)> {
     let roots: Vec<Ref> = states.iter().map(|state| state.successors).collect();
     let diagram = store.export(&roots, |state| state);
-    let classes = diagram.bisimulation(labels, |state| (state, 0), &store.limits)?;
+    let classes = diagram.bisimulation_within(labels, |state| (state, 0), &store.budget)?;
     let firsts = representatives(&classes);
     if firsts.len() == roots.len() {
         return Ok((firsts, roots));
@@ -77,7 +77,7 @@ pub(crate) fn reduce(
     };
     // Bisimilar states accept the same words, so this start only saves rounds.
     let by_language = places.iter().map(|&place| forever(place).id()).collect();
-    let classes = diagram.bisimulation(by_language, edge, &store.limits)?;
+    let classes = diagram.bisimulation_within(by_language, edge, &store.budget)?;
     let mut stand_ins = representatives(&classes);
     let mut is_transient = vec![true; stand_ins.len()];
     for (place, &class) in places.iter().zip(&classes) {

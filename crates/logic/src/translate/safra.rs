@@ -57,7 +57,7 @@ pub(crate) fn determinise(
     trees.number(vec![Node { rank: 0, runs }]);
     let (mut states, mut events) = (Vec::new(), Vec::new());
     while states.len() < trees.len() {
-        unfolder.store.limits.check_states(trees.len())?;
+        unfolder.store.budget.add_state(trees.len())?;
         let state = expand(unfolder, &mut tableau, &mut trees, states.len() as u32)?;
         events.extend(state.marks.iter().map(|mark| mark.0));
         states.push(state);
@@ -162,6 +162,7 @@ fn advance(
         });
         for (&needed, claims) in node.runs.values().zip(&mut claims) {
             let moves = tableau.moves(unfolder, claims)?;
+            unfolder.store.budget.spend(2 + moves.len() / 2)?;
             for step in moves
                 .iter()
                 .filter(|step| tableau.states[step.target as usize].is_useful)

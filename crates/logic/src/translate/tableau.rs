@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::terms::{Shape, Term};
 use super::unfolding::{Role, Unfolder};
+use crate::budget::Budget;
 use crate::error::Result;
 use crate::interner::Interner;
 use crate::store::{Operation, Ref, Treat};
@@ -72,18 +73,23 @@ impl Tableau {
         while source < tableau.states.len() {
             for claims in unfolder.store.ends(tableau.states[source].expansion) {
                 let moves = tableau.moves(unfolder, claims)?;
+                unfolder.store.budget.spend(4 * moves.len())?;
                 edges.extend(moves.iter().map(|step| (source, step.clone())));
             }
-            unfolder.store.limits.check_nodes(edges.len())?;
+            unfolder.store.budget.limits.check_nodes(edges.len())?;
             source += 1;
         }
-        tableau.find_useless_states(edges);
+        tableau.find_useless_states(edges, &unfolder.store.budget)?;
         Ok(tableau)
     }
 
     /// A state is useful if, for each eventuality, it can reach a move that does not put it off
     /// and leads to a useful state.
-    fn find_useless_states(&mut self, edges: Vec<(usize, Move)>) {
+    fn find_useless_states(
+        &mut self,
+        edges: Vec<(usize, Move)>,
+        budget: &Budget<'_>,
+    ) -> Result<()> {
         let mut sources = vec![Vec::new(); self.states.len()];
         let mut eventualities = BTreeSet::from([u32::MAX]);
         for (source, step) in &edges {
@@ -93,6 +99,7 @@ impl Tableau {
         let mut is_settled = false;
         while !std::mem::replace(&mut is_settled, true) {
             for eventuality in &eventualities {
+                budget.spend((edges.len() + self.states.len()) / 4)?;
                 let fulfils = |(_, step): &&(usize, Move)| {
                     self.states[step.target as usize].is_useful
                         && !step.put_off.contains(eventuality)
@@ -111,6 +118,7 @@ impl Tableau {
                 }
             }
         }
+        Ok(())
     }
 
     /// The state that accepts the words that satisfy all `terms`.
@@ -126,7 +134,7 @@ impl Tableau {
             _ => Treat::Keep,
         };
         let language = store.eliminate(self.allow_putting_off, expansion, &treat)?;
-        store.limits.check_states(self.states.len())?;
+        store.budget.add_state(self.states.len())?;
         self.states.push(State {
             terms,
             expansion,
@@ -145,10 +153,13 @@ impl Tableau {
         smaller: u32,
     ) -> Result<bool> {
         self.questions += 1;
-        unfolder
-            .store
-            .limits
-            .check_nodes(self.questions / QUESTIONS_PER_NODE)?;
+        if self.questions.is_multiple_of(QUESTIONS_PER_NODE) {
+            let budget = &unfolder.store.budget;
+            budget
+                .limits
+                .check_nodes(self.questions / QUESTIONS_PER_NODE)?;
+            budget.spend(1)?;
+        }
         if let Some(&known) = self.inclusions.get(&(larger, smaller)) {
             return Ok(known);
         }
@@ -182,6 +193,7 @@ impl Tableau {
                     }
                 }
             }
+            unfolder.store.budget.spend(1 + demands.len())?;
             let demand = |all, variable| unfolder.store.branch(variable, Ref::FALSE, all);
             let covered = demands.into_iter().rev().try_fold(Ref::TRUE, demand)?;
             rest = unfolder.store.select(covered, Ref::FALSE, rest)?;

@@ -2,7 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::error::{Error, Limits, Result};
+use crate::budget::Budget;
+use crate::error::Result;
 use crate::interner::Interner;
 use crate::{Alphabet, Formula};
 
@@ -83,8 +84,8 @@ impl Traits {
 
 #[derive(Clone)]
 pub(crate) struct Terms<'a> {
-    limits: Limits<'a>,
-    /// How many terms there were when the limits were set.
+    pub(super) budget: Budget<'a>,
+    /// How many terms there were when the budget was set.
     inherited: usize,
     shapes: Interner<Shape>,
     traits: Vec<Traits>,
@@ -94,9 +95,9 @@ pub(crate) struct Terms<'a> {
 }
 
 impl<'a> Terms<'a> {
-    pub fn new(limits: &Limits<'a>) -> Result<Self> {
+    pub fn new(budget: &Budget<'a>) -> Result<Self> {
         let mut terms = Self {
-            limits: *limits,
+            budget: budget.clone(),
             inherited: 0,
             shapes: Interner::default(),
             traits: Vec::new(),
@@ -109,10 +110,11 @@ impl<'a> Terms<'a> {
         Ok(terms)
     }
 
-    /// A copy whose further growth is bounded by `limits`.
-    pub fn with_limits(&self, limits: &Limits<'a>) -> Self {
+    /// A copy whose further growth is bounded by `budget`.
+    pub fn with_budget(&self, budget: &Budget<'a>) -> Self {
+        budget.note(self.traits.len());
         Self {
-            limits: *limits,
+            budget: budget.clone(),
             inherited: self.traits.len(),
             ..self.clone()
         }
@@ -149,11 +151,9 @@ impl<'a> Terms<'a> {
         if self.traits.len() < self.shapes.len() {
             self.traits.push(self.find_traits(term));
             let added = self.traits.len() - self.inherited;
-            self.limits.check_nodes(added * NODES_PER_TERM)?;
-            if (self.limits.cancelled)() {
-                return Err(Error::Cancelled);
-            }
+            self.budget.limits.check_nodes(added * NODES_PER_TERM)?;
         }
+        self.budget.spend(2)?;
         Ok(term)
     }
 
@@ -194,6 +194,7 @@ impl<'a> Terms<'a> {
     }
 
     pub fn import(&mut self, formula: &Formula, alphabet: &Alphabet) -> Result<Term> {
+        self.budget.spend(1)?;
         let operands = formula.operands().map(|a| self.import(a, alphabet));
         let of: Vec<Term> = operands.collect::<Result<_>>()?;
         match formula {
@@ -283,6 +284,7 @@ impl<'a> Terms<'a> {
         let mut seen = FxHashSet::default();
         let (mut flat, mut bodies) = (Vec::new(), Vec::new());
         for part in parts.iter().flat_map(|&a| self.parts(conjunction, a)) {
+            self.budget.spend(1)?;
             if part == Term::constant(conjunction) || !seen.insert(part) {
                 continue;
             }

@@ -128,15 +128,65 @@ fn monitors_die_with_the_last_hope() {
         let monitor = monitor.unwrap();
         monitor.validate(ATOMS.len()).unwrap();
         assert!(monitor.state_count() <= case.automaton.state_count());
+        let fatal = monitor.fatal_if_repeated(&Limits::default()).unwrap();
         for _ in 0..10 {
             let (mut state, mut watched) = (0, 0);
             for letter in lasso(&mut case.rng, &case.letters).cycle {
+                let twice = (0..2).fold(watched, |at, _| monitor.step(at, &letter).unwrap());
+                assert_eq!(
+                    fatal.evaluate(watched as usize, &letter) == 1,
+                    monitor.is_dead(twice)
+                );
                 assert_eq!(monitor.is_dead(watched), case.automaton.is_empty(state));
                 state = case.automaton.step(state, &letter).unwrap().target;
                 watched = monitor.step(watched, &letter).unwrap();
             }
         }
     }
+}
+
+#[test]
+fn work_ends_wherever_an_automaton_explodes() {
+    let joined = |count: usize, by: &str, part: fn(usize) -> String| {
+        (0..count).map(part).collect::<Vec<_>>().join(by)
+    };
+    let nested = |count: usize, wrap: fn(usize, String) -> String| {
+        (0..count).fold("b".into(), |inner, level| wrap(level, inner))
+    };
+    let limits = Limits {
+        max_work: 200_000,
+        ..Limits::default()
+    };
+    for text in [
+        format!("G(a <-> {}b)", "X ".repeat(40)),
+        joined(24, " & ", |i| format!("G(a{i} -> F b{i})")),
+        joined(14, " & ", |i| format!("(G F a{i} -> G F b{i})")),
+        format!(
+            "({}) & G({})",
+            joined(24, "|", |i| format!("a{i}")),
+            joined(24, "&", |i| format!("(a{i} <-> b{i})"))
+        ),
+        nested(14, |i, inner| {
+            format!("{}(a{} <-> {inner})", ["G", "F"][i % 2], i % 3)
+        }),
+        nested(200, |i, inner| {
+            format!("(a{} {} X {inner})", i % 5, ["R", "M", "U", "W"][i % 4])
+        }),
+    ] {
+        let formula = parse(&text).unwrap();
+        let alphabet = Alphabet::new(&formula.atoms()).unwrap();
+        let outcome = translate(&formula, &alphabet, &limits);
+        assert_eq!(outcome, Err(Error::TooMuchWork(200_000)), "{text}");
+    }
+
+    // Its diagram is small, but it has 3^10 edges to write.
+    let goals = parse(&joined(10, " & ", |i| format!("F a{i}"))).unwrap();
+    let alphabet = Alphabet::new(&goals.atoms()).unwrap();
+    let automaton = translate(&goals, &alphabet, &Limits::default()).unwrap();
+    assert_eq!(
+        automaton.to_hoa(&alphabet, &limits),
+        Err(Error::TooMuchWork(200_000))
+    );
 }
 
 #[test]

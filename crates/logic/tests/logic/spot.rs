@@ -14,7 +14,8 @@ fn spot_finds_the_same_languages() {
             let size = rng.random_range(3..20);
             let formula = formula(&mut rng, size);
             let automaton = translate(&formula, &alphabet, &Limits::default()).unwrap();
-            (formula.to_string(), automaton.to_hoa(&alphabet))
+            let hoa = automaton.to_hoa(&alphabet, &Limits::default());
+            (formula.to_string(), hoa.unwrap())
         })
         .collect();
     if let Some(answer) = ask_python(include_str!("same_language.py"), &serde_json::json!(cases)) {

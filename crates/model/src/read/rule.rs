@@ -66,10 +66,18 @@ pub(crate) fn parse(node: &Node, names: &[&str]) -> Result<Parsed> {
             ))
             .limit());
     }
-    proviso_logic::parse_with_names(text, names).map_err(|error| {
+    let parsed = proviso_logic::parse_with_names(text, names).map_err(|error| {
         node.error_within(error.span, error.message)
             .limit_if(error.is_limit)
-    })
+    })?;
+    if (parsed.formula.negation_normal_form()).is_longer_than(limits::RULE_SIZE) {
+        let cause = format!(
+            "the rule nests `<->` or `xor` too deeply: written without them, it passes the limit of {} operators and names",
+            limits::RULE_SIZE
+        );
+        return Err(node.error(cause).limit());
+    }
+    Ok(parsed)
 }
 
 /// An LTL formula whose atoms are all among `names`.

@@ -36,6 +36,9 @@ pub struct Arguments {
     /// Likewise for decision nodes, which take about 40 bytes each
     #[arg(long, value_name = "N", default_value_t = Limits::default().max_nodes)]
     max_nodes: usize,
+    /// Likewise for steps of work, of which five to ten million take a second
+    #[arg(long, value_name = "N", default_value_t = Limits::default().max_work)]
+    max_work: usize,
 }
 
 pub fn run(arguments: Arguments, answer: &mut Answer) -> Result<(), Failure> {
@@ -46,6 +49,7 @@ pub fn run(arguments: Arguments, answer: &mut Answer) -> Result<(), Failure> {
     let limits = Limits {
         max_states: arguments.max_states,
         max_nodes: arguments.max_nodes,
+        max_work: arguments.max_work,
         ..Limits::default()
     };
     let hoa = if inputs.is_none() && outputs.is_none() {
@@ -126,7 +130,7 @@ fn translate(formula: &Formula, limits: &Limits<'_>, answer: &mut Answer) -> Res
     let alphabet = Alphabet::new(&formula.atoms())?;
     let automaton = proviso_logic::translate(formula, &alphabet, limits)?;
     answer.key("states", automaton.state_count());
-    Ok(automaton.to_hoa(&alphabet))
+    automaton.to_hoa(&alphabet, limits)
 }
 
 /// Reports the verdict, and returns the machine if there is one and it is wanted.
@@ -148,7 +152,7 @@ fn decide(
         Some(controller) if wants_machine => {
             let machine = controller.to_mealy(limits)?;
             answer.key("states", machine.state_count());
-            return Ok(Some(machine.to_hoa()));
+            return machine.to_hoa(limits).map(Some);
         }
         Some(_) => {}
         None => answer.exit = Exit::Negative,
@@ -166,6 +170,9 @@ fn explain(error: Error, declared: &[&str]) -> Failure {
         }
         Error::RepeatedAtom(name) => {
             Failure::bad_input(format!("`{name}` is listed twice in --ins and --outs"))
+        }
+        Error::TooMuchWork(_) => {
+            Failure::new(Exit::Limit, format!("{error}; --max-work allows more"))
         }
         other => Failure::new(Exit::Limit, other),
     }

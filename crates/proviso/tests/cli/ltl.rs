@@ -95,6 +95,11 @@ fn bad_input_and_limits_name_their_cause() {
             3,
             "more than 100 automaton states",
         ),
+        (
+            &["-f", &late, "--max-work=9000"],
+            3,
+            "more than 9000 steps of work; --max-work allows more",
+        ),
     ] {
         let run = ltl(arguments);
         assert!(run.code == code && run.stderr.contains(cause), "{run:?}");

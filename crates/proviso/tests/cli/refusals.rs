@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use proviso::{Cause, Explanation, Mission, Outcome, Silent, Verdict};
 
-use crate::support::random_run_trouble;
+use crate::support::{proviso, random_run_trouble};
 
 const ROOM: &str = "
 format: 1
@@ -235,4 +235,36 @@ fn an_assumption_is_not_taken_to_be_broken_by_steps_that_cannot_be_seen() {
     // The world keeps this with p, p, !p, p, p, !p, ..., in which the supervisor sees no repeat.
     let rest = "context: {flags: [p]}\nassume: [G F (p & X p)]\nguarantee: [F G p]\nstart: {state: [1, 1], flags: []}";
     assert_eq!(synthesize(&text("", rest)).verdict, Verdict::Unrealizable);
+}
+
+#[test]
+fn rules_that_explode_are_refused_with_their_cause() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("mission.yaml");
+    let synth = |rules: &[&str]| {
+        let rest = format!("context: {{flags: [a, b, c], outputs: [lamp]}}\nguarantee: {rules:?}");
+        std::fs::write(&path, text("", &rest)).unwrap();
+        proviso(&[&"synth", &path])
+    };
+    let nested = |levels: usize, operators: [&str; 2]| {
+        (0..levels).fold("lamp".to_owned(), |inner, level| {
+            format!(
+                "{}({} <-> {inner})",
+                operators[level % 2],
+                ["a", "b", "c"][level % 3]
+            )
+        })
+    };
+    let alternating = nested(14, ["G", "F"]);
+    for (rule, cause) in [
+        (&nested(60, ["", ""]), "nests `<->` or `xor` too deeply"),
+        (
+            &format!("G(a -> {}lamp)", "X ".repeat(40)),
+            "nests `X` too deeply",
+        ),
+        (&alternating, "more than 50000000 steps of work"),
+    ] {
+        let run = synth(&[rule]);
+        assert!(run.code == 3 && run.stderr.contains(cause), "{run:?}");
+    }
 }

@@ -98,17 +98,28 @@ fn exactly_one_player_wins() {
 
 #[test]
 fn a_lost_part_decides_even_after_one_that_is_too_large() {
-    let limits = Limits {
+    let few_states = Limits {
         max_states: 100,
         ..Limits::default()
     };
-    let solve = |text: &str| {
+    let little_work = Limits {
+        max_work: 50_000,
+        ..Limits::default()
+    };
+    let solve = |text: &str, limits| {
         let problem = Problem::new(&parse(text).unwrap(), &["a", "b"], &["x", "y"]).unwrap();
         problem.solve(&limits).map(|found| found.is_some())
     };
     let large = format!("G(a <-> {}x)", "X ".repeat(20));
-    assert!(matches!(solve(&large), Err(Error::TooLarge { .. })));
-    assert_eq!(solve(&format!("{large} & G(y <-> X(a ^ b))")), Ok(false));
+    assert!(matches!(
+        solve(&large, few_states),
+        Err(Error::TooLarge { .. })
+    ));
+    assert_eq!(solve(&large, little_work), Err(Error::TooMuchWork(50_000)));
+    let lost = format!("{large} & G(y <-> X(a ^ b))");
+    for limits in [few_states, little_work] {
+        assert_eq!(solve(&lost, limits), Ok(false));
+    }
 }
 
 #[test]
@@ -116,7 +127,8 @@ fn spot_confirms_random_verdicts_and_machines() {
     let case = |mut rng| {
         let (formula, inputs) = problem(&mut rng);
         let (inputs, outputs) = ATOMS.split_at(inputs);
-        let machine = synthesize(&formula, inputs, outputs).map(|machine| machine.to_hoa());
+        let machine = synthesize(&formula, inputs, outputs)
+            .map(|machine| machine.to_hoa(&Limits::default()).unwrap());
         json!([formula.to_string(), outputs, machine])
     };
     confirm(seeds(500).map(case).collect());
@@ -139,7 +151,13 @@ fn syntcomp_verdicts_are_right_and_spot_confirms_the_machines() {
             "{}",
             fields[0]
         );
-        cases.extend(machine.map(|machine| json!([fields[5], outputs, machine.to_hoa()])));
+        cases.extend(machine.map(|machine| {
+            json!([
+                fields[5],
+                outputs,
+                machine.to_hoa(&Limits::default()).unwrap()
+            ])
+        }));
     }
     assert!(!cases.is_empty());
     confirm(cases);
