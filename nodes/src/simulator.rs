@@ -105,10 +105,11 @@ pub fn run(node: &mut Node, mut parameters: Parameters) -> Result<()> {
             } else {
                 now + period
             };
-            body.publish(now, &simulation);
+            // In discrete time a state is answered at once, so its context must be there first.
             if let Some(environment) = &mut environment {
                 environment.publish(&mission, simulation.context());
             }
+            body.publish(now, &simulation);
         }
         if let Some((time, what)) = simulation.contact().filter(|_| !has_touched) {
             tracing::error!("contact with {what} at {time:.2} s");

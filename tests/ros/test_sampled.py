@@ -1,10 +1,12 @@
-"""Grid controllers: a vehicle on odom and cmd_vel, and a plant in discrete time."""
+"""Sampled controllers: a vehicle on odom and cmd_vel, and plants in discrete time."""
 
 import math
+from pathlib import Path
 
 from rig import VOLATILE, Robot
 from std_msgs.msg import Float64MultiArray
 
+BRIDGE = Path(__file__).parents[2] / "config/examples/discrete/bridge.yaml"
 VEHICLE = """
 format: 1
 system:
@@ -62,3 +64,35 @@ def test_in_discrete_time_each_state_is_one_step(rig):
         run.append(run[-1] + rig.next(inputs).data[0])
     assert all(0 < x < 10 for x in run)
     assert min(run[8:]) < 3 and max(run[8:]) > 7
+
+
+def test_a_discrete_model_gets_its_inputs_and_a_state_that_it_lacks_is_refused(rig):
+    rig.start("supervisor", mission=BRIDGE, assume_start_context=True)
+    inputs, states = rig.listen(Float64MultiArray, "input"), rig.publisher(Float64MultiArray, "state", VOLATILE)
+    rig.until(lambda: rig.node.count_publishers(f"/{rig.namespace}/input"))
+    rig.met(states, 1)
+
+    def green_for(state):
+        states.publish(Float64MultiArray(data=[float(it) for it in state]))
+        rig.next(rig.statuses, lambda it: list(it.state) == state)
+        rig.expect()
+        return int(rig.next(inputs).data[0])
+
+    # The cars that wait at each end, and those on the bridge that came from it.
+    waiting, crossing = [2, 1], [0, 0]
+    for _ in range(20):
+        green = green_for(waiting + crossing)
+        if green and waiting[green - 1]:
+            waiting[green - 1] -= 1
+            crossing[green - 1] += 1
+        else:
+            crossing = [max(cars - 1, 0) for cars in crossing]
+        assert min(crossing) == 0 and max(crossing) <= 2
+        if waiting == [0, 0]:
+            break
+    assert waiting == [0, 0]
+
+    states.publish(Float64MultiArray(data=[0.0, 0.0, 1.0, 1.0]))
+    rig.next(rig.statuses, lambda it: it.code == "outside_winning_region")
+    states.publish(Float64MultiArray(data=[0.5, 0.0, 0.0, 0.0]))
+    rig.next(rig.statuses, lambda it: it.code == "invalid_state")

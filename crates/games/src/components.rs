@@ -69,3 +69,13 @@ impl ComponentSearch {
         found
     }
 }
+
+/// The strongly connected components of the graph in which vertex v has `successors[v]`.
+pub fn strong_components(successors: &[Vec<u32>]) -> Vec<Vec<u32>> {
+    let all = 0..successors.len() as u32;
+    let mut search = ComponentSearch::new(successors.len());
+    let found = search.components(all, |vertex| &successors[vertex as usize], |_| true);
+    (0..found.len() as u32)
+        .map(|it| found[it].to_vec())
+        .collect()
+}

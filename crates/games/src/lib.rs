@@ -16,6 +16,7 @@ mod tangles;
 mod template;
 
 pub use augmented::{AugmentedTemplate, GroupEdge, PersistentLiveGroup, solve_augmented};
+pub use components::strong_components;
 pub use fair::{Environment, FairSolution, solve_fair};
 pub use file::{GameFile, ReadError};
 pub use game::{Game, GameBuilder, Player, Solution};

@@ -26,8 +26,8 @@ pub use expression::{Binary, Expression, Unary};
 pub use files::{expand_home, read_text};
 pub use limits::RULE_SIZE;
 pub use mission::{
-    Context, ContextNames, Engine, GridSettings, Mission, PolytopeSettings, Proposition, Region,
-    Rule, ScanBinding, Start, Uncertainty, World,
+    Context, ContextNames, DiscreteSettings, Engine, GridSettings, Mission, PolytopeSettings,
+    Proposition, Region, Rule, ScanBinding, Start, Uncertainty, World,
 };
 pub use negotiation::{Negotiation, Party};
 pub use raster::{Raster, SpeedMask};
@@ -35,5 +35,6 @@ pub use scenario::{Event, Scenario, Trigger};
 pub use schema::{mission_schema, negotiation_schema, scenario_schema};
 pub use shape::{Shape, Union};
 pub use system::{
-    Affine, DiffDrive, Difference, Distribution, Interval, Linear, Ode, Omni, System, Variable,
+    Affine, DiffDrive, Difference, DiscreteSystem, Distribution, Interval, Linear, Ode, Omni,
+    System, Variable,
 };

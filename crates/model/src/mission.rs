@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use proviso_logic::Formula;
 
+use crate::discrete::Term;
 use crate::{Bundle, Interval, Raster, Shape, SpeedMask, System};
 
 /// Everything a mission file says. Names are distinct, dimensions agree and numbers are finite.
@@ -79,10 +80,12 @@ pub struct World {
 pub struct Region {
     /// Its name in the rules.
     pub name: String,
-    /// Where it is.
+    /// Where it is. With a `condition`, this is only a box around all states.
     pub shape: Shape,
     /// Whether it holds while the footprint may touch it, and not only while the centre is in it.
     pub solid: bool,
+    /// For a discrete model, the states in which it holds.
+    pub condition: Option<Term>,
 }
 
 /// The Boolean signals of a mission, each list in file order.
@@ -145,6 +148,18 @@ pub enum Engine {
     Grid(GridSettings),
     /// Polytopic refinement, for `linear`.
     Polytope(PolytopeSettings),
+    /// Decision diagrams, for `discrete`.
+    Discrete(DiscreteSettings),
+}
+
+/// The discrete engine's settings.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct DiscreteSettings {
+    /// The seconds that one step takes.
+    pub period: f64,
+    /// The millions of decision diagram nodes that synthesis may go through.
+    pub max_work: f64,
 }
 
 /// The grid engine's settings.
@@ -222,6 +237,7 @@ impl Engine {
             Self::Funnel => "funnel",
             Self::Grid(_) => "grid",
             Self::Polytope(_) => "polytope",
+            Self::Discrete(_) => "discrete",
         }
     }
 }
@@ -253,6 +269,12 @@ impl Mission {
             .chain(outputs)
             .map(String::as_str)
             .collect()
+    }
+
+    /// The values of a discrete model's external variables in `context`.
+    pub fn external_values(&self, context: &Context) -> impl Iterator<Item = i64> {
+        let modes = (0..self.context.modes.len()).map(|mode| context.mode == Some(mode));
+        modes.chain(context.flags.iter().copied()).map(i64::from)
     }
 
     /// The start's context; without a start, the first mode and no flag.

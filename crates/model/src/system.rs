@@ -1,6 +1,9 @@
 //! The dynamics of the controlled system.
 
+use std::sync::Arc;
+
 use crate::Expression;
+use crate::discrete::Discrete;
 
 /// A closed range of reals, with `low <= high`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -56,6 +59,18 @@ pub enum System {
     Difference(Difference),
     /// next x = A x + B u + noise.
     Linear(Linear),
+    /// Finite variables and guarded commands.
+    Discrete(Arc<DiscreteSystem>),
+}
+
+/// A finite system in a mission. Its external variables are the modes and then the flags.
+#[derive(Clone, Debug, PartialEq)]
+pub struct DiscreteSystem {
+    /// The system.
+    pub model: Discrete,
+    /// Its variables as the numbers that stand for their values.
+    pub(crate) state: Vec<Variable>,
+    pub(crate) input: Vec<Variable>,
 }
 
 /// State `x y`, input `vx vy`.
@@ -175,6 +190,15 @@ impl System {
             Self::Ode(_) => "ode",
             Self::Difference(_) => "difference",
             Self::Linear(_) => "linear",
+            Self::Discrete(_) => "discrete",
+        }
+    }
+
+    /// The guarded commands of a `discrete` model.
+    pub fn discrete(&self) -> Option<&Discrete> {
+        match self {
+            Self::Discrete(system) => Some(&system.model),
+            _ => None,
         }
     }
 
@@ -259,7 +283,7 @@ impl System {
 
     pub(crate) fn state_variables_mut(&mut self) -> &mut [Variable] {
         match self {
-            Self::Omni(_) | Self::DiffDrive(_) => &mut [],
+            Self::Omni(_) | Self::DiffDrive(_) | Self::Discrete(_) => &mut [],
             Self::Affine(Affine { state, .. })
             | Self::Ode(Ode { state, .. })
             | Self::Difference(Difference { state, .. })
@@ -270,6 +294,7 @@ impl System {
     fn declared(&self) -> (&[Variable], &[Variable]) {
         match self {
             Self::Omni(_) | Self::DiffDrive(_) => (&[], &[]),
+            Self::Discrete(system) => (&system.state, &system.input),
             Self::Affine(Affine { state, input, .. })
             | Self::Ode(Ode { state, input, .. })
             | Self::Difference(Difference { state, input, .. })

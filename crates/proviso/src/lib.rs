@@ -31,6 +31,7 @@ pub fn synthesize(mission: &Mission, progress: &dyn Progress) -> Result<Outcome,
     match &mission.engine {
         Engine::Funnel => proviso_funnel::synthesize(mission, progress),
         Engine::Polytope(_) => proviso_polytope::synthesize(mission, progress),
+        Engine::Discrete(_) => proviso_discrete::synthesize(mission, progress),
         Engine::Grid(_) => proviso_grid::synthesize(mission, progress),
     }
 }

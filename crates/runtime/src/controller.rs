@@ -5,6 +5,7 @@ use std::path::Path;
 
 use proviso_model::{Context, Mission, write_atomically};
 
+use crate::discrete::{self, DiscreteController};
 use crate::file::{self, Contents, FileError};
 use crate::funnel::FunnelController;
 use crate::grid::GridController;
@@ -28,6 +29,8 @@ pub enum Body {
     Polytope(PolytopeController),
     /// From the grid engine.
     Grid(GridController),
+    /// From the discrete engine.
+    Discrete(DiscreteController),
 }
 
 impl Controller {
@@ -38,6 +41,7 @@ impl Controller {
             Body::Funnel(body) => body.validate(&mission),
             Body::Polytope(body) => body.validate(&mission),
             Body::Grid(body) => body.validate(&mission),
+            Body::Discrete(body) => body.validate(&mission),
         }
         .map_err(FileError::Damaged)?;
         Ok(Self { mission, body })
@@ -60,6 +64,7 @@ impl Controller {
             "funnel" => Body::Funnel(file::unpack(contents.body)?),
             "polytope" => Body::Polytope(file::unpack(contents.body)?),
             "grid" => Body::Grid(file::unpack(contents.body)?),
+            "discrete" => Body::Discrete(file::unpack(contents.body)?),
             other => return Err(FileError::Newer(format!("the engine {other:?}"))),
         };
         let bundle = file::unpack(contents.mission)?;
@@ -78,6 +83,7 @@ impl Controller {
                 Body::Funnel(body) => ("funnel", file::pack_plainly(body)),
                 Body::Polytope(body) => ("polytope", file::pack(body)),
                 Body::Grid(body) => ("grid", file::pack(body)),
+                Body::Discrete(body) => ("discrete", file::pack(body)),
             };
             let contents = Contents {
                 engine,
@@ -109,6 +115,7 @@ impl Controller {
             Body::Funnel(body) => body.policies.get(policy).map_or("", |policy| &policy.name),
             Body::Polytope(_) => polytope::POLICIES.get(policy).unwrap_or(&""),
             Body::Grid(body) => body.plans.get(policy).map_or("", |plan| &plan.name),
+            Body::Discrete(_) => discrete::POLICIES.get(policy).unwrap_or(&""),
         }
     }
 
@@ -119,6 +126,7 @@ impl Controller {
             Body::Funnel(_) => self.mission.uncertainty.latency,
             Body::Polytope(_) => polytope::period(&self.mission),
             Body::Grid(_) => GridController::period(&self.mission),
+            Body::Discrete(_) => discrete::period(&self.mission),
         }
     }
 
@@ -129,6 +137,7 @@ impl Controller {
                 Body::Funnel(body) => body.wins(&self.mission, state, context),
                 Body::Polytope(body) => body.wins(&self.mission, state, context),
                 Body::Grid(body) => body.wins(&self.mission, state, context),
+                Body::Discrete(body) => body.wins(&self.mission, state, context),
             }
     }
 
@@ -141,6 +150,7 @@ impl Controller {
             Body::Funnel(body) => body.nearest_winning(&self.mission, state, context),
             Body::Polytope(body) => body.nearest_winning(&self.mission, state, context),
             Body::Grid(body) => body.nearest_winning(&self.mission, state, context),
+            Body::Discrete(body) => body.nearest_winning(&self.mission, state, context),
         }
     }
 

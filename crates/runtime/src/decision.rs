@@ -32,6 +32,7 @@ pub enum Status {
     },
     /// Stopped, because the controller cannot win from this state.
     OutsideWinningRegion,
-    /// Stopped, because the time, state or context is not finite or has the wrong size.
+    /// Stopped, because the time, state or context is not finite or has the wrong size, or a
+    /// discrete model has no such state.
     InvalidState,
 }

@@ -5,6 +5,7 @@
 mod controller;
 mod decision;
 mod diagram;
+pub mod discrete;
 mod file;
 pub mod funnel;
 pub mod grid;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use proviso_model::{Context, Mission};
 
+use crate::discrete::DiscreteRun;
 use crate::funnel::FunnelRun;
 use crate::grid::GridRun;
 use crate::polytope::PolytopeRun;
@@ -50,6 +51,7 @@ impl Supervisor {
         let run: Box<dyn Run> = match controller.body() {
             crate::Body::Funnel(body) => Box::new(FunnelRun::new(controller.mission(), body)),
             crate::Body::Polytope(_) => Box::new(PolytopeRun::new(&controller)),
+            crate::Body::Discrete(body) => Box::new(DiscreteRun::new(controller.mission(), body)),
             crate::Body::Grid(body) => Box::new(GridRun::new(controller.mission(), body)),
         };
         Self { controller, run }

@@ -17,6 +17,7 @@ mod simulation;
 #[cfg(test)]
 mod tests;
 mod trace;
+mod transitions;
 
 pub use closed_loop::simulate;
 pub use errors::ErrorStyle;

@@ -56,7 +56,8 @@ pub(crate) fn of_command(
 /// Says which limit the plant's true state breaks, if any.
 pub(crate) fn of_state(mission: &Mission, plant: &Plant) -> Option<String> {
     let Some(mask) = &mission.world.speed else {
-        return out_of_range("state", mission.system.state_variables(), &plant.state);
+        let outside = || out_of_range("state", mission.system.state_variables(), &plant.state);
+        return plant.blocked.clone().or_else(outside);
     };
     let raster = &mask.raster;
     let (sin, cos) = raster.yaw.sin_cos();

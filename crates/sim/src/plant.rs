@@ -11,6 +11,8 @@ pub(crate) struct Plant {
     pub state: Vec<f64>,
     /// A robot's real `vx vy` or `v w`, which lags the command under an acceleration limit.
     pub velocity: [f64; 2],
+    /// Why a discrete model could not make its last step.
+    pub blocked: Option<String>,
 }
 
 impl Plant {
@@ -20,19 +22,23 @@ impl Plant {
             system: system.clone(),
             state: state.to_vec(),
             velocity: [0.0; 2],
+            blocked: None,
         }
     }
 
     /// Whether the system jumps from one sample to the next, with no motion between them.
     pub fn jumps(&self) -> bool {
-        matches!(self.system, System::Difference(_) | System::Linear(_))
+        matches!(
+            self.system,
+            System::Difference(_) | System::Linear(_) | System::Discrete(_)
+        )
     }
 
     /// The range of each component of the `push` that [`Self::advance`] takes. Robots have none:
     /// theirs is a planar velocity error, bounded by a disc.
     pub fn disturbance(&self) -> &[Interval] {
         match &self.system {
-            System::Omni(_) | System::DiffDrive(_) => &[],
+            System::Omni(_) | System::DiffDrive(_) | System::Discrete(_) => &[],
             System::Affine(model) => &model.disturbance,
             System::Ode(model) => &model.disturbance,
             System::Difference(model) => &model.noise,
@@ -57,6 +63,7 @@ impl Plant {
                     *x = x.clamp(range.low, range.high);
                 }
             }
+            System::Discrete(_) => unreachable!("`Dice` move a discrete model"),
             System::Linear(model) => {
                 *state = (0..state.len())
                     .map(|i| dot(&model.a[i], state) + dot(&model.b[i], input) + push[i])

@@ -11,6 +11,7 @@ use crate::errors::{ErrorStyle, Errors};
 use crate::geometry::{Crossing, Surroundings, norm};
 use crate::plant::Plant;
 use crate::rules::Alphabet;
+use crate::transitions::{Dice, whole};
 
 /// Motion is followed as straight pieces of at most this many seconds.
 const PIECE: f64 = 0.005;
@@ -77,6 +78,7 @@ pub struct Simulation {
     pub(crate) surroundings: Surroundings,
     pub(crate) environment: Environment,
     errors: Errors,
+    dice: Option<Dice>,
     time: f64,
     latency: f64,
     delay: Option<f64>,
@@ -125,6 +127,7 @@ impl Simulation {
         }
         let mut simulation = Self {
             errors: Errors::new(mission, &plant, options.error_style(), stream(1)),
+            dice: Dice::new(mission, stream(2)),
             checks_between_samples: match &mission.engine {
                 Engine::Grid(grid) => grid.check_between_samples && !plant.jumps(),
                 _ => !plant.jumps(),
@@ -244,7 +247,18 @@ impl Simulation {
         for piece in 1..=pieces as usize {
             let from = self.time + span * (piece - 1) as f64 / pieces;
             let to = self.time + span * piece as f64 / pieces;
-            self.plant.advance(input, &self.errors.push, to - from);
+            match &mut self.dice {
+                Some(dice) => {
+                    match dice.throw(&before, input, &self.context, &mut self.environment) {
+                        Ok(next) => (self.plant.state, self.plant.blocked) = (next, None),
+                        // Once an assumption is broken, the controller owes no allowed input.
+                        Err(why) => {
+                            self.plant.blocked = self.environment.breach.is_none().then_some(why)
+                        }
+                    }
+                }
+                None => self.plant.advance(input, &self.errors.push, to - from),
+            }
             if self.checks_between_samples {
                 self.surroundings
                     .sweep((from, &before), (to, &self.plant.state), crossings);
@@ -288,6 +302,10 @@ fn check_start(mission: &Mission, Start { state, context }: &Start) -> Result<()
             "the start needs {count} finite numbers: {names}"
         )));
     }
+    if let Some(model) = mission.system.discrete() {
+        whole(&model.state, state)
+            .map_err(|why| Error::BadOption(format!("in the start, {why}")))?;
+    }
     let modes = mission.context.modes.len();
     if context.mode.map_or(modes > 0, |mode| mode >= modes)
         || context.flags.len() != mission.context.flags.len()
@@ -310,6 +328,7 @@ pub fn control_period(mission: &Mission) -> f64 {
         }
         Engine::Grid(grid) => grid.period.unwrap_or(1.0),
         Engine::Polytope(settings) => settings.period,
+        Engine::Discrete(settings) => settings.period,
     }
 }
 

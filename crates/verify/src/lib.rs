@@ -4,6 +4,7 @@
 //! raw data, and has its own geometry, linear algebra, LTL tableau and cycle search.
 //! `docs/verify.md` says what is checked and what is trusted.
 
+mod discrete;
 mod funnel;
 mod geometry;
 mod graph;
@@ -23,6 +24,7 @@ pub fn verify(controller: &Controller) -> Report {
     let mut report = Report::default();
     match controller.body() {
         Body::Funnel(body) => funnel::check(mission, body, &mut report),
+        Body::Discrete(body) => discrete::check(controller, body, &mut report),
         Body::Grid(body) => grid::check(mission, body, &mut report),
         Body::Polytope(body) => polytope::check(controller, body, &mut report),
         _ => {

@@ -44,7 +44,8 @@ impl Markers {
         };
         let mut picture = Picture(vec![clear]);
 
-        for (region, holds) in mission.regions.iter().zip(supervisor.readings()) {
+        let regions = mission.regions.iter().zip(supervisor.readings());
+        for (region, holds) in regions.filter(|(region, _)| region.condition.is_none()) {
             let color = if *holds {
                 GREEN
             } else if region.solid {

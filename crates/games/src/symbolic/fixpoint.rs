@@ -25,6 +25,8 @@ pub struct Settings<'a> {
     pub parallel: bool,
     /// Asked at every iteration.
     pub cancelled: &'a (dyn Fn() -> bool + Sync),
+    /// Told, just before, the number of nodes in the set that the iteration works on.
+    pub watch: &'a (dyn Fn(usize) + Sync),
 }
 
 impl Default for Settings<'_> {
@@ -33,6 +35,7 @@ impl Default for Settings<'_> {
             acceleration: 15,
             parallel: true,
             cancelled: &|| false,
+            watch: &|_| {},
         }
     }
 }
@@ -163,7 +166,8 @@ impl<'a> Problem<'a> {
             .collect()
     }
 
-    pub fn check(&self) -> Result<(), Cancelled> {
+    pub fn check(&self, set: &Bdd) -> Result<(), Cancelled> {
+        (self.settings.watch)(set.size());
         if (self.settings.cancelled)() {
             Err(Cancelled)
         } else {
@@ -248,7 +252,7 @@ impl Level {
             counters.greatest.push(iteration);
             // Dropping all that Odd can force out takes one step a layer, not a least fixpoint.
             let progress = loop {
-                problem.check()?;
+                problem.check(&region)?;
                 let progress = self.progress(problem, &region);
                 let kept = progress.staying.or(won);
                 if is_subset(&region, &kept) {
@@ -299,7 +303,7 @@ impl Branch {
         for iteration in 0.. {
             // Apre is far cheaper than a deeper level, so it runs to its end first.
             while !is_subset(region, &reached) {
-                problem.check()?;
+                problem.check(&reached)?;
                 let next = progress.towards(&reached, problem.is_parallel());
                 if is_subset(&next, &reached) {
                     break;

@@ -81,6 +81,11 @@ impl SymbolicGame {
         as_targets(set, &self.is_next)
     }
 
+    /// The sources of those of `edges` whose targets are in `set`.
+    pub fn predecessors(&self, edges: &Bdd, set: &Bdd) -> Bdd {
+        self.some_edge(edges, &self.as_targets(set))
+    }
+
     /// Cpre: the vertices from which Even can force the next vertex to be in `set`.
     pub fn controllable_predecessors(&self, set: &Bdd) -> Bdd {
         let targets = self.as_targets(set);

@@ -116,7 +116,7 @@ impl Extraction<'_> {
         let mut reached = level.branches[branch].goal.and(&progress.staying).or(won);
         self.admit(&reached, region);
         while !is_subset(region, &self.settled) {
-            problem.check()?;
+            problem.check(&reached)?;
             let next = progress.towards(&reached, problem.is_parallel());
             if !is_subset(&next, &reached) {
                 self.admit(&next, &reached);

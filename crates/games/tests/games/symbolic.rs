@@ -339,6 +339,7 @@ fn acceleration_saves_steps() {
                 acceleration,
                 parallel: false,
                 cancelled: &cancelled,
+                ..Settings::default()
             };
             symbolic::winning_region(&encode_game(&game, &live), &objective, settings).unwrap();
         }

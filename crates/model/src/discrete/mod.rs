@@ -62,6 +62,8 @@ pub struct Transition {
     pub updates: Vec<(usize, Term)>,
     /// What the environment promises about taking it.
     pub fairness: Fairness,
+    /// As written in the file.
+    pub text: String,
     /// Its line in the file, from 1.
     pub line: usize,
 }
@@ -123,9 +125,9 @@ impl Discrete {
         }
     }
 
-    /// The names of its variables, definitions and outputs.
-    pub(crate) fn names(&self) -> Vec<&str> {
-        self.scope.terms.keys().map(String::as_str).collect()
+    /// The names of the variables, definitions and outputs.
+    pub fn names(&self) -> impl Iterator<Item = &String> {
+        self.scope.terms.keys()
     }
 
     /// Every choice of the inputs, allowed or not. With no input there is one, the empty choice.

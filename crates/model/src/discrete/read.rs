@@ -384,6 +384,7 @@ impl<'a> Reader<'a> {
                 guard: guard.map_or_else(|| otherwise.clone(), |guard| guard.term),
                 updates: (updates.into_iter().map(|(it, value)| (it, value.term))).collect(),
                 fairness,
+                text: node.to_flow(),
                 line: node.line(),
             });
         }

@@ -103,6 +103,13 @@ pub fn valuations(variables: &[Finite]) -> impl Iterator<Item = Vec<i64>> {
     })
 }
 
+impl Finite {
+    /// The value that `number` stands for on a topic or in a trace, if there is one.
+    pub fn value_of(&self, number: f64) -> Option<i64> {
+        Some(number as i64).filter(|&value| value as f64 == number && self.domain.contains(value))
+    }
+}
+
 /// As `s = idle, t = 4`.
 pub fn describe(variables: &[Finite], values: &[i64]) -> String {
     let show = |(it, value): (&Finite, &i64)| format!("{} = {}", it.name, it.domain.show(*value));

@@ -34,8 +34,8 @@ pub(super) const CONTEXT: &[Key] = &[
 pub(super) const START: &[Key] = &[
     Key::required(
         "state",
-        Kind::List(&Kind::Number),
-        "A value for each state variable.",
+        Kind::Either(&[Kind::List(&Kind::Text), Kind::Named(&Kind::Text)]),
+        "A value for each state variable: in order or, for a discrete model, by name.",
     ),
     Key::optional("mode", Kind::Text, "The mode that holds."),
     Key::optional("flags", NAME_LIST, "The flags that are set."),
@@ -48,7 +48,15 @@ pub(crate) struct Names(HashMap<String, (&'static str, usize)>);
 impl Names {
     /// Takes the node's text as the name of `what`, such as "a region".
     pub fn declare(&mut self, node: &Node, what: &'static str) -> Result<String> {
-        let name = node.text_of("a name")?;
+        self.declare_as(node.text_of("a name")?, node, what)
+    }
+
+    pub fn contains(&self, name: &str) -> bool {
+        self.0.contains_key(name)
+    }
+
+    /// As [`Self::declare`], for a name that is somewhere in the node's text.
+    pub fn declare_as(&mut self, name: &str, node: &Node, what: &'static str) -> Result<String> {
         if name.chars().count() > limits::NAME_LENGTH {
             return Err(node
                 .error(format!(
@@ -112,7 +120,10 @@ pub(super) fn context(
             flag: flag.index_in(&flags, "flag")?,
             region: region.index_in(&region_names, "region")?,
         };
-        if regions[binding.region].shape.dimension() != 2 {
+        let Region {
+            shape, condition, ..
+        } = &regions[binding.region];
+        if shape.dimension() != 2 || condition.is_some() {
             return Err(region.error("a scan can show only a planar region"));
         }
         from_scan.push(binding);
@@ -139,8 +150,16 @@ pub(super) fn start(
     warnings: &mut Vec<String>,
 ) -> Result<Start> {
     let table = node.table("`start`", START)?;
-    let state =
-        table["state"].numbers(system.state_dimension(), &system.state_names().join(", "))?;
+    let state = match system.discrete() {
+        Some(model) => (model
+            .read_state(&table["state"])?
+            .iter()
+            .map(|&it| it as f64))
+        .collect(),
+        None => {
+            table["state"].numbers(system.state_dimension(), &system.state_names().join(", "))?
+        }
+    };
     let mut mode = table.read("mode", |mode| mode.index_in(&names.modes, "mode"))?;
     if let (None, Some(first)) = (mode, names.modes.first()) {
         warnings.push(format!(

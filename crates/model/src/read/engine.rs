@@ -2,7 +2,7 @@
 
 use crate::error::{Result, quoted};
 use crate::yaml::{Key, Kind, Node};
-use crate::{Engine, GridSettings, PolytopeSettings, System};
+use crate::{DiscreteSettings, Engine, GridSettings, PolytopeSettings, System};
 
 const ALIGNMENTS: &[&str] = &["lower", "center"];
 const BETWEEN_SAMPLES: &[&str] = &["checked", "unchecked"];
@@ -12,6 +12,11 @@ const READINGS: &[&str] = &["infinite", "co_safe"];
 const CONTROLLERS: &[&str] = &["layers", "round_robin"];
 const MOST_CELLS: usize = 2_000_000;
 
+const PERIOD: Key = Key::optional(
+    "period",
+    Kind::Positive,
+    "The time that one step takes, in s; 1 by default.",
+);
 const FUNNEL: &[Key] = &[Key::optional(
     "kind",
     Kind::Choice(&["funnel"]),
@@ -61,11 +66,7 @@ const POLYTOPE: &[Key] = &[
         Kind::Choice(&["polytope"]),
         "Polytopic refinement, for linear.",
     ),
-    Key::optional(
-        "period",
-        Kind::Positive,
-        "The time that one step takes, in s; 1 by default.",
-    ),
+    PERIOD,
     Key::optional(
         "tolerance",
         Kind::NonNegative,
@@ -92,11 +93,25 @@ const POLYTOPE: &[Key] = &[
         "Follow the layers (default), or take the safe actions in turn.",
     ),
 ];
+const DISCRETE: &[Key] = &[
+    Key::optional(
+        "kind",
+        Kind::Choice(&["discrete"]),
+        "Decision diagrams, for discrete.",
+    ),
+    PERIOD,
+    Key::optional(
+        "max_work",
+        Kind::Positive,
+        "Give up after going through this many million diagram nodes; 200 by default.",
+    ),
+];
 
 pub(super) const KIND: Kind = Kind::Either(&[
     Kind::Table(FUNNEL),
     Kind::Table(GRID),
     Kind::Table(POLYTOPE),
+    Kind::Table(DISCRETE),
 ]);
 
 /// The engines that take a model, its default first.
@@ -106,6 +121,7 @@ fn engines_for(system: &System) -> &'static [&'static str] {
         System::Affine(_) => &["funnel", "grid"],
         System::Ode(_) | System::Difference(_) => &["grid"],
         System::Linear(_) => &["polytope", "grid"],
+        System::Discrete(_) => &["discrete"],
     }
 }
 
@@ -113,7 +129,7 @@ pub(super) fn engine(node: Option<&Node>, system_node: &Node, system: &System) -
     let (engines, model) = (engines_for(system), system.model_name());
     let kind = match node.and_then(|node| node.get("kind")) {
         None => engines[0],
-        Some(given) => match given.choice(&["funnel", "grid", "polytope"])? {
+        Some(given) => match given.choice(&["funnel", "grid", "polytope", "discrete"])? {
             kind if engines.contains(&kind) => kind,
             kind => {
                 let error = given.error(format!(
@@ -123,6 +139,18 @@ pub(super) fn engine(node: Option<&Node>, system_node: &Node, system: &System) -
             }
         },
     };
+    if kind == "discrete" {
+        let table = (node.map(|node| node.table("the `discrete` engine", DISCRETE))).transpose()?;
+        let read = |key, default| {
+            table
+                .and_then(|it| it.get(key))
+                .map_or(Ok(default), Node::positive)
+        };
+        return Ok(Engine::Discrete(DiscreteSettings {
+            period: read("period", 1.0)?,
+            max_work: read("max_work", 200.0)?,
+        }));
+    }
     if kind == "grid" {
         let missing = || {
             system_node

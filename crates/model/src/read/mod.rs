@@ -1,5 +1,6 @@
 //! From a mission's YAML to a [`Mission`]: one module for each part of the file.
 
+mod conditions;
 pub(crate) mod context;
 mod dynamics;
 mod engine;
@@ -37,8 +38,8 @@ pub(crate) const MISSION: &[Key] = &[
     ),
     Key::optional(
         "regions",
-        Kind::Named(&Kind::Table(shape::REGION)),
-        "Named shapes, for use in rules.",
+        Kind::Named(&Kind::Either(&[Kind::Table(shape::REGION), Kind::Text])),
+        "Named shapes or, for a discrete model, conditions on the state, for use in rules.",
     ),
     Key::optional(
         "context",
@@ -114,13 +115,19 @@ fn mission(shown_name: &str, file_name: &str, text: &str, mut files: Files) -> R
     }
     let table = root.table("a mission", MISSION)?;
     let mut warnings = Vec::new();
-    let mut system = system::system(&table["system"])?;
+    let mut system = system::system(table)?;
     let engine = engine::engine(table.get("engine"), &table["system"], &system)?;
     engine::align(table.get("engine"), &engine, &mut system)?;
     let uncertainty = system::uncertainty(table.get("uncertainty"), &system, &engine)?;
     let mut names = context::Names::default();
-    let regions = shape::regions(table.entries("regions")?, &system, &mut names)?;
+    let mut regions = match system.discrete() {
+        Some(model) => conditions::regions(table, model, &mut names)?,
+        None => shape::regions(table.entries("regions")?, &system, &mut names)?,
+    };
     let context = context::context(table.get("context"), &regions, &mut names)?;
+    if let Some(model) = system.discrete() {
+        conditions::add_atoms(table, model, &context, &mut regions, &mut names)?;
+    }
     let start = table.read("start", |node| {
         context::start(node, &system, &context, &mut warnings)
     })?;

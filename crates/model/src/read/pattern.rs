@@ -204,10 +204,11 @@ fn door(table: Table, mission: &Mission, names: &[&str]) -> Result<Expansion> {
     let mut warnings = Vec::new();
     let (around, inside) = (porch.shape.bounding_box(), door.shape.bounding_box());
     let margin = mission.system.radius() + mission.uncertainty.position;
-    if !around
-        .iter()
-        .zip(&inside)
-        .any(|(porch, door)| porch.low < door.low - margin && door.high + margin < porch.high)
+    if door.condition.is_none()
+        && !around
+            .iter()
+            .zip(&inside)
+            .any(|(porch, door)| porch.low < door.low - margin && door.high + margin < porch.high)
     {
         warnings.push(format!(
             "line {}: the porch {} does not reach more than {margin:.3} m beyond the door {} on both sides, so the robot may find no safe way through",

@@ -58,6 +58,7 @@ pub(super) fn regions(
             name,
             shape: only_shape(table, system)?,
             solid,
+            condition: None,
         })
     };
     entries.iter().map(read).collect()

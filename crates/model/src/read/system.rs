@@ -3,6 +3,7 @@
 use super::context::Names;
 use super::dynamics::dynamics;
 use super::variables::{DISTRIBUTIONS, RANGES, VARIABLES, distributions, ranges, variables};
+use crate::discrete::Discrete;
 use crate::error::{Result, quoted};
 use crate::system::names;
 use crate::yaml::{Key, Kind, Node, Table};
@@ -154,20 +155,26 @@ pub(super) const KIND: Kind = Kind::Either(&[
     Kind::Table(ODE),
     Kind::Table(DIFFERENCE),
     Kind::Table(LINEAR),
+    Kind::Table(Discrete::KEYS),
 ]);
 
-type Reader = fn(Table) -> Result<System>;
+/// It is given the system and the whole mission.
+type Reader = fn(Table, Table) -> Result<System>;
 
 const MODELS: &[(&str, &[Key], Reader)] = &[
-    ("omni", OMNI, omni),
-    ("diff_drive", DIFF_DRIVE, diff_drive),
-    ("affine", AFFINE, affine),
-    ("ode", ODE, ode),
-    ("difference", DIFFERENCE, difference),
-    ("linear", LINEAR, linear),
+    ("omni", OMNI, |table, _| omni(table)),
+    ("diff_drive", DIFF_DRIVE, |table, _| diff_drive(table)),
+    ("affine", AFFINE, |table, _| affine(table)),
+    ("ode", ODE, |table, _| ode(table)),
+    ("difference", DIFFERENCE, |table, _| difference(table)),
+    ("linear", LINEAR, |table, _| linear(table)),
+    ("discrete", Discrete::KEYS, |_, mission| {
+        super::conditions::system(mission)
+    }),
 ];
 
-pub(super) fn system(node: &Node) -> Result<System> {
+pub(super) fn system(mission: Table) -> Result<System> {
+    let node = &mission["system"];
     let models: Vec<&str> = MODELS.iter().map(|(name, ..)| *name).collect();
     node.entries()?;
     let missing = || {
@@ -178,7 +185,7 @@ pub(super) fn system(node: &Node) -> Result<System> {
         .get("model")
         .ok_or_else(missing)?
         .index_in(&models, "model")?];
-    read(node.table(&format!("the `{name}` system"), keys)?)
+    read(node.table(&format!("the `{name}` system"), keys)?, mission)
 }
 
 fn omni(table: Table) -> Result<System> {

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use proviso_model::discrete::{Discrete, Domain, Fairness, Finite};
 use serde_json::json;
 
 use super::answer::{Answer, Failure};
@@ -28,6 +29,9 @@ pub fn run(arguments: Arguments, answer: &mut Answer) -> Result<(), Failure> {
             "map: {width:.1} m x {height:.1} m, in cells of {} m",
             map.resolution
         ));
+    }
+    if let Some(model) = mission.system.discrete() {
+        describe_discrete(model, answer);
     }
     let regions = mission
         .regions
@@ -65,4 +69,42 @@ pub fn run(arguments: Arguments, answer: &mut Answer) -> Result<(), Failure> {
         answer.key(key, listed.collect::<Vec<_>>());
     }
     Ok(())
+}
+
+/// Gives the numbers that stand for named values on topics and in traces.
+fn describe_discrete(model: &Discrete, answer: &mut Answer) {
+    for (key, variables) in [("state", &model.state), ("input", &model.input)] {
+        if !variables.is_empty() {
+            answer.line(format_args!("{key}:"));
+        }
+        for Finite { name, domain } in variables {
+            let values = match domain {
+                Domain::Names(names) => {
+                    let numbered = (0..).zip(names).map(|(at, name)| format!("{at} {name}"));
+                    numbered.collect::<Vec<_>>().join(", ")
+                }
+                _ => domain.to_string(),
+            };
+            answer.line(format_args!("  {name}: {values}"));
+        }
+        let listed =
+            (variables.iter()).map(|it| json!({"name": it.name, "values": it.domain.to_string()}));
+        answer.key(key, listed.collect::<Vec<_>>());
+    }
+    let marked = |mark| {
+        model
+            .transitions
+            .iter()
+            .filter(|it| it.fairness == mark)
+            .count()
+    };
+    let (all, fair, random) = (
+        model.transitions.len(),
+        marked(Fairness::Fair),
+        marked(Fairness::Random),
+    );
+    answer.line(format_args!(
+        "transitions: {all} ({fair} fair, {random} random)"
+    ));
+    answer.key("transitions", all);
 }

@@ -169,11 +169,13 @@ fn describe(mission: &Mission, run: &Run, seed: u64, answer: &mut Answer) {
     let clearance = run
         .least_clearance
         .map(|gap| format!(", least clearance {gap:.3}{unit}"));
-    answer.line(format_args!(
-        "travelled {:.1}{unit}{}",
-        run.distance,
-        clearance.unwrap_or_default()
-    ));
+    if mission.system.discrete().is_none() {
+        answer.line(format_args!(
+            "travelled {:.1}{unit}{}",
+            run.distance,
+            clearance.unwrap_or_default()
+        ));
+    }
     let width = mission
         .regions
         .iter()

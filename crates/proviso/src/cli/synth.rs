@@ -104,7 +104,7 @@ fn describe(
     answer.line(format_args!("{}: {}", mission.name, outcome.verdict.name()));
     answer.key("conflict", json!([]));
     if let Some(explanation) = &outcome.explanation {
-        explain(explanation, outcome.verdict, answer);
+        explain(mission, explanation, outcome.verdict, answer);
     }
     list_figures(&outcome.figures, answer);
     Ok(outcome)
@@ -138,7 +138,7 @@ fn list_figures(figures: &[(&str, f64)], answer: &mut Answer) {
     }
 }
 
-fn explain(explanation: &Explanation, verdict: Verdict, answer: &mut Answer) {
+fn explain(mission: &Mission, explanation: &Explanation, verdict: Verdict, answer: &mut Answer) {
     let cause = match explanation.cause {
         Cause::Logic => "logic",
         Cause::Geometry => "geometry",
@@ -149,6 +149,8 @@ fn explain(explanation: &Explanation, verdict: Verdict, answer: &mut Answer) {
         } else {
             "not found with these margins"
         };
+        let is_model = explanation.cause == Cause::Geometry && mission.system.discrete().is_some();
+        let cause = if is_model { "the model" } else { cause };
         answer.line(format_args!("{certainty}; the cause is {cause}"));
     }
     answer.line(&explanation.summary);

@@ -123,7 +123,7 @@ impl Sheet<'_> {
             let opacity = if obstacle.dimension() > 2 { 0.4 } else { 1.0 };
             self.pen.fill(&self.outlines(obstacle), WALL, opacity);
         }
-        for region in &self.plane.mission.regions {
+        for region in self.plane.shaped_regions() {
             let (loops, color) = (
                 self.outlines(&region.shape),
                 if region.solid { SOLID } else { REGION },
@@ -252,7 +252,7 @@ impl Sheet<'_> {
     /// Puts each region's name by it, clear of the names before it if that can be done.
     fn draw_names(&mut self) {
         let mut taken: Vec<(Point, f64)> = Vec::new();
-        for region in &self.plane.mission.regions {
+        for region in self.plane.shaped_regions() {
             let [x, y] = self.pixel(self.plane.anchor(&region.shape));
             let half = self.pen.measure(&region.name, TEXT) / 2.0;
             let top = self.outlines(&region.shape)[0]

@@ -1,6 +1,6 @@
 //! The plane in which a mission is drawn: its first two state variables, or its only one and time.
 
-use proviso_model::{Interval, Mission, Raster, Shape};
+use proviso_model::{Interval, Mission, Raster, Region, Shape};
 use proviso_sim::{Row, Run};
 
 pub type Point = [f64; 2];
@@ -110,6 +110,11 @@ impl<'a> Plane<'a> {
     pub fn fit(&self, side: f64) -> Point {
         let aspect = self.aspect();
         [side * aspect.min(1.0), side / aspect.max(1.0)].map(|side| side.round().max(1.0))
+    }
+
+    /// The regions that can be drawn; a discrete model's are conditions.
+    pub fn shaped_regions(&self) -> impl Iterator<Item = &'a Region> + use<'a> {
+        (self.mission.regions.iter()).filter(|region| region.condition.is_none())
     }
 
     /// Where a row of a trace is drawn.

@@ -6,6 +6,7 @@
 mod areas;
 mod explorer;
 mod replay;
+mod steps;
 
 use base64::Engine;
 use proviso_model::{Mission, Rule, System};
@@ -46,6 +47,7 @@ impl<'a> Report<'a> {
         let data = self.data().to_string().replace('<', "\\u003c");
         let scripts = [
             include_str!("view.js"),
+            include_str!("steps.js"),
             include_str!("page.js"),
             include_str!("slice.js"),
             include_str!("explorer.js"),
@@ -110,7 +112,8 @@ impl<'a> Report<'a> {
             "assume": assume,
             "guarantee": guarantee,
             "world": world(&plane, conflict),
-            "areas": controller.map(|controller| areas::describe(controller, &plane, run)),
+            "discrete": mission.system.discrete().map(steps::describe),
+            "areas": controller.filter(|_| mission.system.discrete().is_none()).map(|controller| areas::describe(controller, &plane, run)),
             "run": run.map(|run| replay::describe(run, controller, &plane)),
             "explorer": outcome.and_then(|outcome| explorer::describe(mission, outcome.exploration.as_ref()?)),
             "refusal": explanation.map(refusal),

@@ -50,7 +50,7 @@ function showText() {
     }));
   }
   const { run } = data;
-  const ofRun = run ? [["errors", run.errors], ["control period", `${run.period} s`], ["travelled", brief(run.distance)]] : [];
+  const ofRun = run && !data.discrete ? [["errors", run.errors], ["control period", `${run.period} s`], ["travelled", brief(run.distance)]] : [];
   if (run && run.clearance !== null) ofRun.push(["least clearance", brief(run.clearance)]);
   define("figures", [...ofRun, ...data.figures.map(([name, value]) => [name.replace(/[_.]/g, " "), brief(value ?? NaN)])]);
 }
@@ -59,7 +59,7 @@ function showRefusal(view, { cause, proved, summary, story, proposals, trouble }
   const certainty = proved ? "Proved impossible" : "Not found with these margins";
   const headings = { vacuous: "The assumptions cannot hold", undecided: "Undecided" };
   byId("refusal").hidden = false;
-  byId("cause").textContent = headings[data.verdict] ?? `${certainty}: the cause is ${cause}`;
+  byId("cause").textContent = headings[data.verdict] ?? `${certainty}: the cause is ${data.discrete && cause === "geometry" ? "the model" : cause}`;
   byId("summary").textContent = trouble.reduce((rest, { note }) => rest.replace(note, ""), summary);
   const middle = (data.world.low[1] + data.world.high[1]) / 2;
   view.marks = trouble.map(({ at }, index) => ({ at: [at[0], at[1] ?? middle], label: String(index + 1) }));
@@ -113,10 +113,12 @@ function showMoment(view, run, time) {
   view.sample = sampleAt(run.samples, time);
   const [sampled, phaseIndex, , ...numbers] = run.samples[view.sample];
   const phase = run.phases[phaseIndex];
-  const stays = run.arrivals.filter(([, from, to]) => from <= sampled && sampled < (to ?? Infinity));
-  view.holding = new Set(stays.map(([region]) => region));
+  const holdingAt = (at) => new Set(run.arrivals.filter(([, from, to]) => from <= at && at < (to ?? Infinity)).map(([region]) => region));
+  view.holding = holdingAt(sampled);
+  if (data.discrete) showSteps(run, view.sample, holdingAt);
+  const word = (index) => (data.discrete ? valueWord(index, numbers[index]) : numbers[index]?.toFixed(3));
   view.drawMoment();
-  const values = (names, first) => names.map((name, i) => `${name} = ${numbers[first + i]?.toFixed(3)}`).join(", ");
+  const values = (names, first) => names.map((name, i) => `${name} = ${word(first + i)}`).join(", ");
   const listed = (term, names, holding) => (names.length ? [[term, holding.join(", ") || "none"]] : []);
   byId("clock").textContent = seconds(sampled);
   define("now", [
@@ -154,7 +156,7 @@ function showRun(view, run, showContext) {
     slider.value = time;
     showContext(showMoment(view, run, time));
   };
-  const jump = (time) => link(seconds(time), () => seek(time + run.duration / run.samples.length + run.period));
+  const jump = (time) => link(seconds(time), () => seek(data.discrete ? time : time + run.duration / run.samples.length + run.period));
   let frame = null;
   const pause = () => {
     cancelAnimationFrame(frame);
@@ -199,6 +201,7 @@ byId("fit").onclick = () => {
   view.draw();
 };
 showText();
+if (data.discrete) showModel(data.discrete);
 if (data.refusal) showRefusal(view, data.refusal);
 const showContext = data.areas ? showAreas(view, data.areas) : () => {};
 if (data.run) showRun(view, data.run, showContext);

@@ -1,6 +1,7 @@
 //! The product as a user meets it: the command, its files, and the library's front door.
 
 mod commands;
+mod discrete;
 mod game;
 mod init;
 mod ltl;

@@ -5,6 +5,7 @@ mod cells;
 mod shapes;
 mod sweep;
 
+use proviso_model::discrete::Values;
 use proviso_model::{Interval, Mission, Region, Shape};
 
 use cells::Cells;
@@ -98,7 +99,20 @@ impl Surroundings {
 
     /// The signed distance to where a region changes: it holds where this is at most 0.
     pub fn depth(&self, region: usize, point: &[f64]) -> f64 {
-        let Region { shape, solid, .. } = &self.regions[region];
+        let Region {
+            shape,
+            solid,
+            condition,
+            ..
+        } = &self.regions[region];
+        if let Some(condition) = condition {
+            let state: Vec<i64> = point.iter().map(|&x| x as i64).collect();
+            return if condition.holds(Values::of_state(&state)) {
+                -1.0
+            } else {
+                1.0
+            };
+        }
         signed_distance(shape, point) - if *solid { self.radius } else { 0.0 }
     }
 

@@ -21,6 +21,7 @@ pub fn synthesize(path: &Path) -> Controller {
     let mission = Mission::load(path).unwrap();
     let outcome = match mission.engine {
         Engine::Funnel => proviso_funnel::synthesize(&mission, &Silent),
+        Engine::Discrete(_) => proviso_discrete::synthesize(&mission, &Silent),
         Engine::Grid(_) => proviso_grid::synthesize(&mission, &Silent),
         Engine::Polytope(_) => proviso_polytope::synthesize(&mission, &Silent),
     };
