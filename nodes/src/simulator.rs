@@ -24,7 +24,8 @@ pub fn run(node: &mut Node, mut parameters: Parameters) -> Result<()> {
         "controller",
         "A controller file, whose mission is simulated.",
     )?;
-    let mission = parameters.path("mission", "A mission file.")?;
+    let mission = parameters.path("mission", "A mission or fleet file.")?;
+    let robot = source::robot_name(node, &mut parameters)?;
     let scenario = parameters.path("scenario", "A scenario file, whose events go to context.")?;
     let rate = parameters.positive(
         "rate",
@@ -39,7 +40,7 @@ pub fn run(node: &mut Node, mut parameters: Parameters) -> Result<()> {
     let path = mission
         .xor(controller)
         .ok_or("set either the parameter mission or the parameter controller to a path")?;
-    let mission = source::mission(&path)?;
+    let mission = source::mission(&path, &robot)?;
     options.scenario = scenario
         .map(|path| Scenario::load(&path, &mission))
         .transpose()?;

@@ -1,12 +1,13 @@
 //! Getting a controller from a file: by reading it, or by synthesis.
 
-use std::io::Read;
+use std::error::Error;
 use std::path::Path;
 
-use proviso_model::Mission;
-use proviso_runtime::{Controller, Explanation, Outcome, Progress};
+use proviso_model::{Fleet, Mission};
+use proviso_runtime::{Controller, Explanation, Outcome, Progress, Verdict};
 
-use crate::ros::{Result, exit_requested};
+use crate::ros::parameters::Parameters;
+use crate::ros::{Node, Result, exit_requested};
 
 /// Logs nothing but what goes wrong, and gives up when the process is to end.
 struct UntilExit;
@@ -21,23 +22,62 @@ impl Progress for UntilExit {
     }
 }
 
-fn is_controller(path: &Path) -> bool {
-    let mut start = Vec::new();
-    let mut read = || std::fs::File::open(path)?.take(64).read_to_end(&mut start);
-    path.is_file() && read().is_ok() && Controller::recognises(&start)
+/// Which robot of a fleet file a node is for.
+pub fn robot_name(node: &Node, parameters: &mut Parameters) -> Result<String> {
+    let namespace = node.rcl.namespace()?;
+    let last = namespace.rsplit('/').next().unwrap_or_default();
+    parameters.text("robot", last, "This robot's name in a fleet file.")
 }
 
-/// The mission in a mission file or a controller file.
-pub fn mission(path: &Path) -> Result<Mission> {
-    match is_controller(path) {
-        true => Ok(Controller::load(path)?.mission().clone()),
-        false => Ok(Mission::load(path)?),
+/// The fleet in a fleet file, and the index of `robot` in it.
+fn fleet(path: &Path, robot: &str) -> Result<(Fleet, usize)> {
+    let fleet = Fleet::load(path)?;
+    let [first, second] = fleet.robots.each_ref().map(|it| &it.name);
+    let index = [first, second].iter().position(|name| *name == robot);
+    let index = index.ok_or_else(|| {
+        let path = path.display();
+        format!(
+            "{path} is a fleet: set the namespace or the parameter robot to {first} or {second}"
+        )
+    })?;
+    Ok((fleet, index))
+}
+
+/// The mission in a mission file or a controller file, or that of `robot` in a fleet file.
+pub fn mission(path: &Path, robot: &str) -> Result<Mission> {
+    if Controller::recognises_file(path) {
+        Ok(Controller::load(path)?.mission().clone())
+    } else if Fleet::recognises(path) {
+        let (fleet, index) = fleet(path, robot)?;
+        Ok(fleet.robots[index].mission.clone())
+    } else {
+        Ok(Mission::load(path)?)
     }
 }
 
+/// As [`lone_controller`], or else the controller of `robot` in a fleet file.
+pub fn controller(path: &Path, robot: &str) -> Result<Controller> {
+    if Controller::recognises_file(path) || !Fleet::recognises(path) {
+        return lone_controller(path);
+    }
+    let (fleet, index) = fleet(path, robot)?;
+    let mut outcome = proviso::synthesize_fleet(&fleet, &UntilExit)?;
+    let own = &mut outcome.robots[index];
+    let warnings = fleet.robots[index]
+        .mission
+        .warnings
+        .iter()
+        .chain(&own.warnings);
+    warnings.for_each(|warning| tracing::warn!("{warning}"));
+    own.controller.take().ok_or_else(|| {
+        let each = outcome.robots.iter().flat_map(|it| &it.explanation);
+        refusal(path, outcome.verdict, each.chain(&outcome.explanation))
+    })
+}
+
 /// The controller in a controller file, or the one for a mission file.
-pub fn controller(path: &Path) -> Result<Controller> {
-    if is_controller(path) {
+pub fn lone_controller(path: &Path) -> Result<Controller> {
+    if Controller::recognises_file(path) {
         return Ok(Controller::load(path)?);
     }
     let outcome = synthesize(path, &UntilExit)?;
@@ -45,14 +85,16 @@ pub fn controller(path: &Path) -> Result<Controller> {
         .warnings
         .iter()
         .for_each(|warning| tracing::warn!("{warning}"));
-    outcome.controller.ok_or_else(|| {
-        let why = outcome
-            .explanation
-            .as_ref()
-            .map(in_words)
-            .unwrap_or_default();
-        format!("{} is {}. {why}", path.display(), outcome.verdict.name()).into()
-    })
+    (outcome.controller).ok_or_else(|| refusal(path, outcome.verdict, outcome.explanation.iter()))
+}
+
+fn refusal<'a>(
+    path: &Path,
+    verdict: Verdict,
+    explanations: impl Iterator<Item = &'a Explanation>,
+) -> Box<dyn Error + Send + Sync> {
+    let why = explanations.map(in_words).collect::<Vec<_>>().join("\n");
+    format!("{} is {}. {why}", path.display(), verdict.name()).into()
 }
 
 /// Synthesises a mission file. The outcome's warnings include the reader's.

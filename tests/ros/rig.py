@@ -57,20 +57,29 @@ def odometry(frame, pose, seconds):
 class Rig:
     """One node in a namespace of its own, and the processes that a test starts there."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, namespace=None, executor=None):
         self.folder = folder
-        self.namespace = next(_namespaces)
+        self.namespace = namespace or next(_namespaces)
         self.node = rclpy.create_node("rig", namespace=self.namespace, start_parameter_services=False)
-        self.executor = SingleThreadedExecutor()
+        self.executor = executor or SingleThreadedExecutor()
         self.executor.add_node(self.node)
-        self.processes, self.publishers = [], {}
+        self.processes, self.publishers, self.inner = [], {}, []
         self.statuses = self.listen(Status, "supervisor/status")
 
+    def within(self, name):
+        """Another rig, in a namespace inside this one. Waiting on either runs both."""
+        (self.folder / name).mkdir()
+        self.inner.append(Rig(self.folder / name, f"{self.namespace}/{name}", self.executor))
+        return self.inner[-1]
+
     def close(self):
+        rigs = [*self.inner, self]
+        self.processes = [process for rig in rigs for process in rig.processes]
         for process in self.processes:
             self.end(process)
         self.executor.shutdown()
-        self.node.destroy_node()
+        for rig in rigs:
+            rig.node.destroy_node()
 
     def mission(self, *edits, name="mission.yaml"):
         """The corridor, with each (old, new) piece of text replaced."""

@@ -43,7 +43,7 @@ def served_parameters(rig, program):
 @pytest.mark.parametrize("name", LAUNCH_FILES)
 def test_executables_and_parameters_exist(rig, name):
     nodes = calls(name, "Node")
-    assert nodes
+    assert nodes or calls(name, "IncludeLaunchDescription")
     for node in nodes:
         keywords = {keyword.arg: keyword.value for keyword in node.keywords}
         package, executable = keywords["package"].value, keywords["executable"].value

@@ -8,6 +8,7 @@ pub mod discrete;
 mod error;
 mod expression;
 mod files;
+mod fleet;
 mod limits;
 mod mission;
 mod negotiation;
@@ -24,6 +25,7 @@ pub use bundle::Bundle;
 pub use error::{Error, nearest_name};
 pub use expression::{Binary, Expression, Unary};
 pub use files::{expand_home, read_text};
+pub use fleet::{Crossing, Fleet, Member};
 pub use limits::RULE_SIZE;
 pub use mission::{
     Context, ContextNames, DiscreteSettings, Engine, GridSettings, Mission, PolytopeSettings,
@@ -32,7 +34,7 @@ pub use mission::{
 pub use negotiation::{Negotiation, Party};
 pub use raster::{Raster, SpeedMask};
 pub use scenario::{Event, Scenario, Trigger};
-pub use schema::{mission_schema, negotiation_schema, scenario_schema};
+pub use schema::{fleet_schema, mission_schema, negotiation_schema, scenario_schema};
 pub use shape::{Shape, Union};
 pub use system::{
     Affine, DiffDrive, Difference, DiscreteSystem, Distribution, Interval, Linear, Ode, Omni,

@@ -46,3 +46,5 @@ pub const LISTED_VALUES: usize = 1_000;
 pub const TRANSITIONS: usize = 10_000;
 /// Operations and operands in all of them, with definitions written out.
 pub const SYSTEM_SIZE: usize = 1_000_000;
+/// The characters of a robot's name, which becomes part of topic and file names.
+pub const ROBOT_NAME_LENGTH: usize = 64;

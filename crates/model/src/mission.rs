@@ -5,7 +5,7 @@ use std::sync::Arc;
 use proviso_logic::Formula;
 
 use crate::discrete::Term;
-use crate::{Bundle, Interval, Raster, Shape, SpeedMask, System};
+use crate::{Bundle, Crossing, Interval, Raster, Shape, SpeedMask, System};
 
 /// Everything a mission file says. Names are distinct, dimensions agree and numbers are finite.
 #[derive(Clone, Debug)]
@@ -30,6 +30,8 @@ pub struct Mission {
     pub start: Option<Start>,
     /// The engine, and its settings.
     pub engine: Engine,
+    /// What the robot shares with another, if the mission was read from a fleet file.
+    pub crossing: Option<Crossing>,
     /// What the reader accepted but the user should know.
     pub warnings: Vec<String>,
     /// The files it was read from. Changing the other fields does not change it.

@@ -8,7 +8,7 @@ use proviso_logic::Formula;
 use crate::discrete::{Discrete, Fairness, Finite, Term};
 use crate::error::{Error, Result, quoted};
 use crate::files;
-use crate::read::check_format;
+use crate::read::{check_version, fleet::is_fleet};
 use crate::yaml::{self, Key, Kind, Node};
 
 /// A system reads the other's output `x` as `other_x`.
@@ -87,7 +87,11 @@ impl Negotiation {
             let error = root.error("this is a mission, not two systems that negotiate");
             return Err(error.help("`proviso synth` finds its controller"));
         }
-        check_format(&root)?;
+        if is_fleet(&root) {
+            let error = root.error("this is a fleet, not two finite systems");
+            return Err(error.help("`proviso synth` negotiates its robots' turns"));
+        }
+        check_version(&root)?;
         let table = root.table("a negotiation", NEGOTIATION)?;
         let systems = &table["systems"];
         let [first, second] = systems.entries()? else {
@@ -182,7 +186,8 @@ fn read_rule(
     system: &Discrete,
     conditions: &mut Vec<(String, Term)>,
 ) -> Result<Formula> {
-    let parsed = crate::read::rule::parse(node, &system.names())?;
+    let names: Vec<&str> = system.names().map(String::as_str).collect();
+    let parsed = crate::read::rule::parse(node, &names)?;
     for atom in parsed.atoms {
         if conditions.iter().all(|(name, _)| *name != atom.name) {
             let term = system.read_condition_within(node, Some(atom.span))?;

@@ -3,14 +3,17 @@
 use serde_json::{Map, Value, json};
 
 use crate::negotiation::NEGOTIATION;
-use crate::read::{MISSION, scenario::SCENARIO, shape::SHAPE};
+use crate::read::{MISSION, fleet::FLEET, scenario::SCENARIO, shape::SHAPE};
 use crate::yaml::{Key, Kind};
 
 /// The JSON Schema of a mission file. It checks form; only the reader checks names and dimensions.
 pub fn mission_schema() -> String {
-    let mut schema = table(MISSION);
-    schema["definitions"] = json!({"shape": table(SHAPE)});
-    document("Proviso mission", schema)
+    document("Proviso mission", with_shapes(MISSION))
+}
+
+/// The JSON Schema of a fleet file.
+pub fn fleet_schema() -> String {
+    document("Proviso fleet", with_shapes(FLEET))
 }
 
 /// The JSON Schema of a scenario file.
@@ -21,6 +24,12 @@ pub fn scenario_schema() -> String {
 /// The JSON Schema of a negotiation file.
 pub fn negotiation_schema() -> String {
     document("Proviso negotiation", table(NEGOTIATION))
+}
+
+fn with_shapes(keys: &[Key]) -> Value {
+    let mut schema = table(keys);
+    schema["definitions"] = json!({"shape": table(SHAPE)});
+    schema
 }
 
 fn document(title: &str, mut schema: Value) -> String {

@@ -10,10 +10,12 @@
 //! A program that only runs controllers needs just the `proviso-runtime` crate.
 
 mod figure;
+mod fleet;
 mod report;
 
-pub use figure::picture;
-pub use proviso_model::{Context, Error as MissionError, Mission, Scenario, Start};
+pub use figure::{fleet_picture, picture};
+pub use fleet::{FleetOutcome, synthesize_fleet};
+pub use proviso_model::{Context, Error as MissionError, Fleet, Mission, Scenario, Start};
 pub use proviso_runtime::{
     Cause, Controller, Decision, Explanation, FileError, Interrupted, Outcome, Progress, Silent,
     Status, Supervisor, TroubleSpot, Verdict,

@@ -1,6 +1,6 @@
 //! A mission together with what an engine made of it.
 
-use std::io;
+use std::io::{self, Read};
 use std::path::Path;
 
 use proviso_model::{Context, Mission, write_atomically};
@@ -9,6 +9,7 @@ use crate::discrete::{self, DiscreteController};
 use crate::file::{self, Contents, FileError};
 use crate::funnel::FunnelController;
 use crate::grid::GridController;
+use crate::pact::Pact;
 use crate::polytope::{self, PolytopeController};
 
 /// A synthesised controller. It is self-contained: the mission and its maps are part of it.
@@ -16,6 +17,7 @@ use crate::polytope::{self, PolytopeController};
 pub struct Controller {
     mission: Mission,
     body: Body,
+    pact: Option<Pact>,
 }
 
 /// The engine's part of a controller.
@@ -44,7 +46,21 @@ impl Controller {
             Body::Discrete(body) => body.validate(&mission),
         }
         .map_err(FileError::Damaged)?;
-        Ok(Self { mission, body })
+        Ok(Self {
+            mission,
+            body,
+            pact: None,
+        })
+    }
+
+    /// Binds the controller of a fleet's robot to a pact. Without one it never enters the crossing.
+    pub fn with_pact(mut self, pact: Pact) -> Result<Self, FileError> {
+        let is_robot = matches!(self.body, Body::Funnel(_)) && self.mission.crossing.is_some();
+        if !(is_robot && pact.is_well_formed()) {
+            return Err(file::damaged("its pact is malformed"));
+        }
+        self.pact = Some(pact);
+        Ok(self)
     }
 
     /// Reads a controller file.
@@ -57,10 +73,23 @@ impl Controller {
         file::has_magic(bytes)
     }
 
+    /// Whether the file is meant to be a controller. A pipe is left unread, and is not.
+    pub fn recognises_file(path: &Path) -> bool {
+        let mut head = Vec::new();
+        let mut read = || std::fs::File::open(path)?.take(64).read_to_end(&mut head);
+        path.is_file() && read().is_ok() && Self::recognises(&head)
+    }
+
     /// Reads the contents of a controller file.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, FileError> {
         let contents = Contents::open(bytes)?;
+        let mut pact = None;
         let body = match contents.engine {
+            "funnel+pact" => {
+                let (terms, body) = file::unpack(contents.body)?;
+                pact = Some(terms);
+                Body::Funnel(body)
+            }
             "funnel" => Body::Funnel(file::unpack(contents.body)?),
             "polytope" => Body::Polytope(file::unpack(contents.body)?),
             "grid" => Body::Grid(file::unpack(contents.body)?),
@@ -72,7 +101,7 @@ impl Controller {
             true => FileError::TooLarge(error.to_string()),
             false => file::damaged(format_args!("its mission cannot be read\n{error}")),
         })?;
-        Self::new(mission, body)
+        (pact.into_iter()).try_fold(Self::new(mission, body)?, Self::with_pact)
     }
 
     /// The contents of its file. Equal controllers give equal bytes.
@@ -80,7 +109,10 @@ impl Controller {
         std::thread::scope(|scope| {
             let mission = scope.spawn(|| file::pack(&*self.mission.bundle));
             let (engine, body) = match &self.body {
-                Body::Funnel(body) => ("funnel", file::pack_plainly(body)),
+                Body::Funnel(body) => match &self.pact {
+                    Some(pact) => ("funnel+pact", file::pack_plainly(&(pact, body))),
+                    None => ("funnel", file::pack_plainly(body)),
+                },
                 Body::Polytope(body) => ("polytope", file::pack(body)),
                 Body::Grid(body) => ("grid", file::pack(body)),
                 Body::Discrete(body) => ("discrete", file::pack(body)),
@@ -107,6 +139,11 @@ impl Controller {
     /// The engine's part.
     pub fn body(&self) -> &Body {
         &self.body
+    }
+
+    /// What it has agreed with the other robot of its fleet.
+    pub fn pact(&self) -> Option<&Pact> {
+        self.pact.as_ref()
     }
 
     /// What a policy does, in the mission's names. Empty for an unknown policy.

@@ -25,6 +25,8 @@ pub enum Status {
         /// The assumption that promises the change.
         rule: usize,
     },
+    /// Holding still until it is this robot's turn at the crossing that it shares with another.
+    GivingWay,
     /// Stopped until the supervisor is restarted.
     AssumptionBroken {
         /// The assumption that was seen to break.

@@ -193,7 +193,7 @@ pub(crate) fn damaged(cause: impl ToString) -> FileError {
     FileError::Damaged(cause.to_string())
 }
 
-fn encode(value: &impl Serialize) -> Vec<u8> {
+pub(crate) fn encode(value: &impl Serialize) -> Vec<u8> {
     postcard::to_stdvec(value).expect("every sequence knows its length")
 }
 

@@ -11,6 +11,7 @@ pub mod funnel;
 pub mod grid;
 mod monitor;
 mod outcome;
+pub mod pact;
 pub mod polytope;
 pub mod sampled;
 mod supervisor;

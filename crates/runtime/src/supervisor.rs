@@ -1,12 +1,14 @@
 //! The step function, the same in the simulator and on a robot.
 
 use std::sync::Arc;
+use std::time::{SystemTime, UNIX_EPOCH};
 
 use proviso_model::{Context, Mission};
 
 use crate::discrete::DiscreteRun;
 use crate::funnel::FunnelRun;
 use crate::grid::GridRun;
+use crate::pact::{Link, Signal, Stance, Stranger};
 use crate::polytope::PolytopeRun;
 use crate::{Controller, Decision};
 
@@ -37,24 +39,44 @@ pub(crate) trait Run: Send {
     fn way_ahead(&self, _controller: &Controller) -> Vec<Vec<f64>> {
         Vec::new()
     }
+    /// Says whether the crossing may be entered from now on. At first it may not.
+    fn set_turn(&mut self, _has_turn: bool) {}
+    /// How the robot stood to the crossing after the last step.
+    fn stance(&self) -> Stance {
+        Stance::Inside
+    }
 }
 
 /// Runs a controller: call [`step`](Self::step) once in each control period.
 pub struct Supervisor {
     controller: Arc<Controller>,
     run: Box<dyn Run>,
+    link: Option<Link>,
+    is_lost: bool,
 }
 
 impl Supervisor {
     /// A supervisor that has seen nothing yet. A robot is taken to be at rest.
     pub fn new(controller: Arc<Controller>) -> Self {
+        let clock = SystemTime::now().duration_since(UNIX_EPOCH);
+        Self::with_incarnation(controller, clock.unwrap_or_default().as_nanos() as u64)
+    }
+
+    /// As [`new`](Self::new), but not reading the clock. Only a [pact](crate::pact) uses the number:
+    /// no two supervisors of one robot may have nearly the same, as nanoseconds never do.
+    pub fn with_incarnation(controller: Arc<Controller>, incarnation: u64) -> Self {
         let run: Box<dyn Run> = match controller.body() {
             crate::Body::Funnel(body) => Box::new(FunnelRun::new(controller.mission(), body)),
             crate::Body::Polytope(_) => Box::new(PolytopeRun::new(&controller)),
             crate::Body::Discrete(body) => Box::new(DiscreteRun::new(controller.mission(), body)),
             crate::Body::Grid(body) => Box::new(GridRun::new(controller.mission(), body)),
         };
-        Self { controller, run }
+        Self {
+            link: controller.pact().map(|pact| Link::new(pact, incarnation)),
+            controller,
+            run,
+            is_lost: false,
+        }
     }
 
     /// The controller that it runs.
@@ -124,10 +146,39 @@ impl Supervisor {
         self.run.way_ahead(&self.controller)
     }
 
+    /// What to tell the other robot, if the controller has a pact. Send it after every step.
+    pub fn signal(&self) -> Option<Signal> {
+        self.link.as_ref().map(Link::signal)
+    }
+
+    /// Takes the other robot's signal. Signals may come late, twice, out of order or not at all.
+    pub fn hear_peer(&mut self, signal: &Signal) -> Result<(), Stranger> {
+        (self.link.as_mut()).map_or(Err(Stranger::OtherPact), |link| link.hear(signal))
+    }
+
+    /// Whether it is this robot's turn at the crossing.
+    pub fn has_turn(&self) -> bool {
+        self.link.as_ref().is_some_and(Link::has_turn)
+    }
+
+    /// Says that the states given may be far from the truth. Until that ends the robot claims the
+    /// crossing, since it may be there.
+    pub fn set_lost(&mut self, is_lost: bool) {
+        self.is_lost = is_lost;
+    }
+
     fn decide(&mut self, time: f64, state: &[f64], context: &Context, held: bool) -> Decision<'_> {
+        self.run.set_turn(self.has_turn());
         match self.sample(time, state, context) {
             Some(sample) => self.run.step(&self.controller, sample, held),
             None => self.run.reject(&self.controller),
+        }
+        if let (Some(link), Some(pact)) = (&mut self.link, self.controller.pact()) {
+            let stance = match self.is_lost {
+                true => Stance::Inside,
+                false => self.run.stance(),
+            };
+            link.update(&pact.own().turns, time, stance);
         }
         self.run.decision()
     }

@@ -7,7 +7,7 @@ use proviso_runtime::{Controller, Decision, Progress, Status, Supervisor};
 
 use crate::judge::Judge;
 use crate::simulation::{control_period, extent};
-use crate::{Error, Options, Row, Run, Simulation};
+use crate::{Error, ErrorStyle, Options, Row, Run, Simulation};
 
 /// The longest run, in control periods: more than four days at 50 Hz.
 const MOST_PERIODS: f64 = 2e7;
@@ -49,17 +49,25 @@ pub fn simulate(
     options: &Options,
     progress: &dyn Progress,
 ) -> Result<Run, Error> {
-    let mission = controller.mission();
+    let mut run = close_loop(
+        controller.mission(),
+        &mut Supervisor::with_incarnation(controller.clone(), 1),
+        &with_start(controller, options),
+        progress,
+    )?;
+    run.warnings.extend(controller.pact().map(|pact| {
+        let peer = &pact.peer().name;
+        format!("without {peer} this robot gets no turn at the crossing; simulate the fleet file")
+    }));
+    Ok(run)
+}
+
+pub(crate) fn with_start(controller: &Controller, options: &Options) -> Options {
     let mut options = options.clone();
     options.start = (options.start)
-        .or_else(|| mission.start.clone())
+        .or_else(|| controller.mission().start.clone())
         .or_else(|| some_start(controller));
-    close_loop(
-        mission,
-        &mut Supervisor::new(controller.clone()),
-        &options,
-        progress,
-    )
+    options
 }
 
 pub(crate) fn close_loop(
@@ -68,67 +76,107 @@ pub(crate) fn close_loop(
     options: &Options,
     progress: &dyn Progress,
 ) -> Result<Run, Error> {
-    let (period, duration) = (control_period(mission), options.duration(mission));
-    if !(duration > 0.0 && duration.is_finite()) {
-        return Err(Error::BadOption(format!(
-            "the duration must be a positive number of seconds, not {duration}"
-        )));
+    let mut closed = ClosedLoop::new(mission, options)?;
+    while !closed.is_over {
+        closed.run_period(pilot, progress)?;
     }
-    let periods = (duration / period - 1e-6).ceil();
-    if periods > MOST_PERIODS {
-        return Err(Error::TooLong(periods, MOST_PERIODS));
+    Ok(closed.finish())
+}
+
+/// A judged run that goes on a period at a time.
+pub(crate) struct ClosedLoop<'a> {
+    mission: &'a Mission,
+    simulation: Simulation,
+    judge: Judge<'a>,
+    errors: ErrorStyle,
+    period: f64,
+    /// The periods that have been run, and the number to run.
+    count: u64,
+    periods: u64,
+    /// The letter as the supervisor reads it.
+    read: Vec<bool>,
+    unheard: Vec<Context>,
+    input: Vec<f64>,
+    pub is_over: bool,
+}
+
+impl<'a> ClosedLoop<'a> {
+    pub fn new(mission: &'a Mission, options: &Options) -> Result<Self, Error> {
+        let (period, duration) = (control_period(mission), options.duration(mission));
+        if !(duration > 0.0 && duration.is_finite()) {
+            return Err(Error::BadOption(format!(
+                "the duration must be a positive number of seconds, not {duration}"
+            )));
+        }
+        let periods = (duration / period - 1e-6).ceil();
+        if periods > MOST_PERIODS {
+            return Err(Error::TooLong(periods, MOST_PERIODS));
+        }
+        let simulation = Simulation::new(mission, options)?;
+        let start = options.start.as_ref().or(mission.start.as_ref());
+        Ok(Self {
+            mission,
+            judge: Judge::new(mission, &simulation, period),
+            read: simulation.environment.letter.clone(),
+            simulation,
+            errors: options.error_style(),
+            period,
+            count: 0,
+            periods: periods as u64,
+            unheard: start.iter().map(|start| start.context.clone()).collect(),
+            input: Vec::new(),
+            is_over: false,
+        })
     }
-    let mut simulation = Simulation::new(mission, options)?;
-    let mut judge = Judge::new(mission, &simulation, period);
-    let alphabet = simulation.environment.alphabet.clone();
-    let mut read = simulation.environment.letter.clone();
-    let mut note_reading = |judge: &mut Judge,
-                            simulation: &Simulation,
-                            context: &Context,
-                            [readings, outputs]: [&[bool]; 2]| {
-        let real = &simulation.environment.letter[alphabet.regions.clone()];
-        read[alphabet.regions.clone()].copy_from_slice(if simulation.sampled {
-            real
-        } else {
-            readings
-        });
-        alphabet.write_context(context, &mut read);
-        read[alphabet.outputs.clone()].copy_from_slice(outputs);
-        judge.see_read(simulation.time(), &read);
-    };
-    let start = options.start.as_ref().or(mission.start.as_ref());
-    let mut unheard: Vec<Context> = start.iter().map(|start| start.context.clone()).collect();
-    let mut input = Vec::new();
-    for count in 0..=periods as u64 {
-        if count % 4096 == 0
-            && progress
-                .begin("simulating", count as f64 / periods.max(1.0))
-                .is_err()
-        {
+
+    /// When the next period begins.
+    pub fn time(&self) -> f64 {
+        self.simulation.time()
+    }
+
+    /// Lets the pilot decide, and holds its command for one period unless the run is over.
+    pub fn run_period(
+        &mut self,
+        pilot: &mut impl Pilot,
+        progress: &dyn Progress,
+    ) -> Result<(), Error> {
+        let done = self.count as f64 / self.periods.max(1) as f64;
+        if self.count.is_multiple_of(4096) && progress.begin("simulating", done).is_err() {
             return Err(Error::Cancelled);
         }
+        let (simulation, judge, read) = (&self.simulation, &mut self.judge, &mut self.read);
         let (time, estimate, context) = (
             simulation.time(),
             simulation.estimate(),
             simulation.context(),
         );
+        let alphabet = &simulation.environment.alphabet;
+        let mut note_reading =
+            |judge: &mut Judge, context: &Context, [readings, outputs]: [&[bool]; 2]| {
+                let real = &simulation.environment.letter[alphabet.regions.clone()];
+                let regions = if simulation.sampled { real } else { readings };
+                read[alphabet.regions.clone()].copy_from_slice(regions);
+                alphabet.write_context(context, read);
+                read[alphabet.outputs.clone()].copy_from_slice(outputs);
+                judge.see_read(time, read);
+            };
         judge.see_real(&simulation.environment.steps);
-        unheard.extend_from_slice(simulation.context_changes());
-        unheard.pop();
-        for passing in unheard.drain(..) {
+        self.unheard.extend_from_slice(simulation.context_changes());
+        self.unheard.pop();
+        for passing in self.unheard.drain(..) {
             pilot.hear(time, estimate, &passing);
-            note_reading(&mut judge, &simulation, &passing, pilot.logic());
+            note_reading(judge, &passing, pilot.logic());
         }
         let Decision {
-            input: command,
+            input,
             policy,
             status,
             ..
         } = pilot.step(time, estimate, context);
-        command.clone_into(&mut input);
-        let [_, outputs] = pilot.logic();
+        input.clone_into(&mut self.input);
+        let (input, [_, outputs]) = (&self.input, pilot.logic());
         let decision = Decision {
-            input: &input,
+            input,
             outputs,
             policy,
             status,
@@ -140,18 +188,24 @@ pub(crate) fn close_loop(
             decision,
             funnel: pilot.funnel(),
         });
-        note_reading(&mut judge, &simulation, context, pilot.logic());
+        note_reading(judge, context, pilot.logic());
         // By the co-safe reading the mission is over, and no plan keeps the state in its range.
-        let is_over = matches!(mission.engine, Engine::Polytope(_))
+        let is_done = matches!(self.mission.engine, Engine::Polytope(_))
             && (status, policy) == (Status::Resting, Some(0));
-        if is_over || count == periods as u64 || input.iter().any(|value| !value.is_finite()) {
-            break;
+        self.is_over =
+            is_done || self.count == self.periods || input.iter().any(|value| !value.is_finite());
+        if !self.is_over {
+            self.count += 1;
+            (self.simulation).advance_watching(input, outputs, self.period, |time, plant| {
+                judge.see_plant(time, plant)
+            });
         }
-        simulation.advance_watching(&input, outputs, period, |time, plant| {
-            judge.see_plant(time, plant)
-        });
+        Ok(())
     }
-    Ok(judge.finish(simulation, options.error_style()))
+
+    pub fn finish(self) -> Run {
+        self.judge.finish(self.simulation, self.errors)
+    }
 }
 
 /// A winning start, in a context that the assumptions allow.

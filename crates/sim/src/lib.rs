@@ -7,6 +7,7 @@
 mod closed_loop;
 mod environment;
 mod errors;
+mod fleet;
 mod geometry;
 mod judge;
 mod limits;
@@ -21,6 +22,7 @@ mod transitions;
 
 pub use closed_loop::simulate;
 pub use errors::ErrorStyle;
+pub use fleet::{FleetRun, simulate_fleet};
 pub use run::{Arrival, Fault, FaultKind, RuleStatus, Run};
 pub use simulation::{Error, Options, Simulation, control_period};
 pub use trace::{Row, Trace};

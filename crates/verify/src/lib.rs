@@ -10,6 +10,7 @@ mod geometry;
 mod graph;
 mod grid;
 mod logic;
+mod pact;
 mod polytope;
 mod report;
 mod sampled;
@@ -31,6 +32,11 @@ pub fn verify(controller: &Controller) -> Report {
             let message = "this release has no checks for the controller's engine";
             report.add("engine", Err(Fault::Undecided(message.into())));
         }
+    }
+    if let (Some(pact), Body::Funnel(body), true) =
+        (controller.pact(), controller.body(), report.passed())
+    {
+        pact::check(mission, body, pact, &mut report);
     }
     report
 }

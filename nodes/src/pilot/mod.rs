@@ -9,6 +9,7 @@ pub mod lookout;
 pub mod metronome;
 pub mod motion;
 pub mod operator;
+mod peer;
 pub mod report;
 pub mod scan;
 mod senses;
@@ -26,6 +27,7 @@ use proviso_runtime::{Controller, Supervisor};
 use lookout::Lookout;
 use motion::Stall;
 use operator::{Change, Heard};
+use peer::Peer;
 use report::{Code, Report};
 use scan::Scan;
 use senses::Senses;
@@ -47,6 +49,7 @@ pub struct Pilot {
     pub senses: Senses,
     lookout: Lookout,
     heard: Heard,
+    peer: Peer,
     /// Whether the rules are being followed, which takes a state and the whole context.
     begun: bool,
     /// Whether any state has won. Until then a jump is only the localiser finding its place.
@@ -74,6 +77,7 @@ impl Pilot {
             senses: Senses::new(&settings),
             lookout: Lookout::new(settings.scan),
             settings,
+            peer: Peer::default(),
             begun: false,
             admitted: false,
             paused: false,
@@ -173,6 +177,9 @@ impl Pilot {
     /// Swaps in another controller if the present state wins in it. Otherwise it changes nothing.
     pub fn load(&mut self, now: f64, controller: Arc<Controller>) -> Result<(), String> {
         self.settings.suit(&controller)?;
+        if (controller.pact().or(self.supervisor.controller().pact())).is_some() {
+            return Err("a fleet's controllers change together: restart both supervisors".into());
+        }
         let describe = |mission: &Mission| {
             let system = &mission.system;
             let kind = system.model_name();

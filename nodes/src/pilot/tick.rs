@@ -28,6 +28,8 @@ impl Pilot {
     pub fn tick(&mut self, now: f64, hold: Option<Report>) -> Tick {
         self.haste = None;
         let sensed = self.sense(now);
+        let has_jumped = (self.latched.as_ref()).is_some_and(|it| it.code == Code::PoseJump);
+        self.supervisor.set_lost(has_jumped);
         let missing = self.heard.missing();
         if !self.begun && sensed.is_ok() && missing.is_none() {
             // Until now the supervisor has only kept the system still, under a made-up context.
@@ -131,6 +133,7 @@ impl Pilot {
         match status {
             Status::Driving => Report::new(Code::Driving, format!("driving{mode}")),
             Status::Resting => Report::new(Code::Resting, format!("at rest{mode}")),
+            Status::GivingWay => self.giving_way(now),
             Status::Waiting { rule } => {
                 let message = format!(
                     "waiting for the world to keep its promise: {}",

@@ -1,6 +1,7 @@
 //! The `supervisor` node: its parameters and its loop.
 
 mod actuator;
+mod contract_topics;
 mod markers;
 mod operator_topics;
 mod sensors;
@@ -23,6 +24,7 @@ use crate::ros::{Node, Result, exit_requested};
 use crate::source;
 
 use actuator::Actuator;
+use contract_topics::ContractTopics;
 use markers::Markers;
 use operator_topics::OperatorTopics;
 use sensors::Sensors;
@@ -96,7 +98,13 @@ fn read_settings(parameters: &mut Parameters, map_frame: &str) -> Result<Setting
 
 pub fn run(node: &mut Node, mut parameters: Parameters) -> Result<()> {
     let controller = parameters.path("controller", "A controller file.")?;
-    let mission = parameters.path("mission", "A mission file, to synthesise at start-up.")?;
+    let mission = parameters.path(
+        "mission",
+        "A mission or fleet file, to synthesise at start-up.",
+    )?;
+    let robot = source::robot_name(node, &mut parameters)?;
+    let peer_topic =
+        parameters.text("peer_topic", "", "In a fleet, the other robot's contract.")?;
     let map_frame = parameters.text(
         "map_frame",
         "map",
@@ -107,7 +115,7 @@ pub fn run(node: &mut Node, mut parameters: Parameters) -> Result<()> {
     parameters.serve(node)?;
     let controller = match (controller, mission) {
         (Some(path), None) => Controller::load(&path).map_err(Into::into),
-        (None, Some(path)) => source::controller(&path),
+        (None, Some(path)) => source::controller(&path, &robot),
         _ => Err("set either the parameter controller or the parameter mission to a path".into()),
     };
     if exit_requested() {
@@ -116,7 +124,10 @@ pub fn run(node: &mut Node, mut parameters: Parameters) -> Result<()> {
 
     let pilot = Pilot::new(Arc::new(controller?), settings)?;
     let mission = pilot.supervisor().mission();
+    let pact = pilot.supervisor().controller().pact();
+    let contract = pact.map(|pact| ContractTopics::new(node, pact, &peer_topic));
     let mut supervisor = Supervisor {
+        contract: contract.transpose()?,
         actuator: Actuator::new(node, mission, kind)?,
         sensors: Sensors::new(node, mission)?,
         operator: OperatorTopics::new(node, mission)?,
@@ -135,6 +146,7 @@ struct Supervisor {
     actuator: Actuator,
     sensors: Sensors,
     operator: OperatorTopics,
+    contract: Option<ContractTopics>,
     services: Services,
     status: StatusBoard,
     markers: Markers,
@@ -154,6 +166,7 @@ impl Supervisor {
                 metronome.measured(now);
             }
             self.operator.drain(now, &mut self.pilot);
+            (self.contract.iter_mut()).for_each(|topics| topics.drain(now, &mut self.pilot));
             self.services.drain(&mut self.pilot);
             if let Some(interval) = self.pilot.haste {
                 metronome.hasten(interval);
@@ -178,6 +191,7 @@ impl Supervisor {
     fn tick(&mut self, node: &mut Node, now: f64) -> Result<f64> {
         let mut tick = self.pilot.tick(now, self.actuator.objection());
         self.actuator.send(now, &tick, &self.pilot);
+        (self.contract.iter()).for_each(|topics| topics.send(&self.pilot));
         if now == 0.0 && tick.report.code != Code::Paused {
             tick.report = Report::new(
                 Code::WaitingForClock,

@@ -59,7 +59,7 @@ impl Services {
             }
             let path = expand_home(request.message.path.as_ref());
             let work = tokio::task::spawn_blocking(move || {
-                let controller = Arc::new(source::controller(&path)?);
+                let controller = Arc::new(source::lone_controller(&path)?);
                 // The first supervisor builds the controller's index, which would stall the loop.
                 drop(Supervisor::new(Arc::clone(&controller)));
                 Ok(controller)

@@ -4,6 +4,7 @@ mod conditions;
 pub(crate) mod context;
 mod dynamics;
 mod engine;
+pub(crate) mod fleet;
 mod image_file;
 mod map;
 mod pattern;
@@ -94,12 +95,17 @@ impl Mission {
 
     /// Reads a mission again from its bundle, opening no file.
     pub fn from_bundle(bundle: Bundle) -> std::result::Result<Self, Error> {
-        mission(
+        let crossing = bundle.files.get(fleet::BUNDLED_CROSSING).cloned();
+        let mut mission = mission(
             &bundle.file_name,
             &bundle.file_name,
             &bundle.text,
             Files::bundled(bundle.files),
-        )
+        )?;
+        if let Some(text) = crossing {
+            fleet::restore_crossing(&mut mission, &text)?;
+        }
+        Ok(mission)
     }
 }
 
@@ -107,12 +113,6 @@ fn mission(shown_name: &str, file_name: &str, text: &str, mut files: Files) -> R
     let text = files::normalize(text);
     let root = yaml::parse(shown_name, &text)?;
     check_format(&root)?;
-    if let (Some(systems), None) = (root.get("systems"), root.get("system"))
-        && systems.get("model").is_none()
-    {
-        let error = root.error("this describes systems that negotiate, not a mission");
-        return Err(error.help("`proviso negotiate` reads it"));
-    }
     let table = root.table("a mission", MISSION)?;
     let mut warnings = Vec::new();
     let mut system = system::system(table)?;
@@ -147,6 +147,7 @@ fn mission(shown_name: &str, file_name: &str, text: &str, mut files: Files) -> R
         guarantee: Vec::new(),
         start,
         engine,
+        crossing: None,
         warnings,
         bundle: Arc::new(Bundle {
             file_name: file_name.to_owned(),
@@ -158,8 +159,33 @@ fn mission(shown_name: &str, file_name: &str, text: &str, mut files: Files) -> R
     Ok(mission)
 }
 
+fn check_format(root: &Node) -> Result<()> {
+    check_version(root)?;
+    match root.get("format") {
+        _ if fleet::is_fleet(root) => Err(root
+            .error("this is a fleet, not a mission")
+            .help("name one of its robots' missions")),
+        _ if root.get("system").is_none()
+            && root
+                .get("systems")
+                .is_some_and(|it| it.get("model").is_none()) =>
+        {
+            Err(root
+                .error("these are two systems that negotiate, not a mission")
+                .help("`proviso negotiate` finds their controllers"))
+        }
+        None if root.get("image").is_some() => Err(root
+            .error("this is a map, not a mission")
+            .help("`proviso init --map FILE --robot NAME` writes a mission for it")),
+        None if root.get("events").is_some() => {
+            Err(root.error("this is a scenario, not a mission"))
+        }
+        _ => Ok(()),
+    }
+}
+
 /// Comes before all else, as a newer file may have keys that this release does not know.
-pub(crate) fn check_format(root: &Node) -> Result<()> {
+pub(crate) fn check_version(root: &Node) -> Result<()> {
     match root.get("format") {
         Some(format) if format.number() == Ok(1.0) => Ok(()),
         Some(format) if format.count(usize::MAX).is_ok() => {
@@ -170,12 +196,6 @@ pub(crate) fn check_format(root: &Node) -> Result<()> {
             Err(format.error(cause))
         }
         Some(format) => Err(format.expected("`1`")),
-        None if root.get("image").is_some() => Err(root
-            .error("this is a map, not a mission")
-            .help("`proviso init --map FILE --robot NAME` writes a mission for it")),
-        None if root.get("events").is_some() => {
-            Err(root.error("this is a scenario, not a mission"))
-        }
         None => Ok(()),
     }
 }

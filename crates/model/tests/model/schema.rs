@@ -15,6 +15,7 @@ fn the_shipped_schemas_are_current() {
         ("mission", proviso_model::mission_schema()),
         ("scenario", proviso_model::scenario_schema()),
         ("negotiation", proviso_model::negotiation_schema()),
+        ("fleet", proviso_model::fleet_schema()),
     ] {
         if std::env::var_os("PROVISO_UPDATE").is_some() {
             proviso_model::write_atomically(&shipped(name), schema.as_bytes()).unwrap();

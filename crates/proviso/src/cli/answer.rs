@@ -30,6 +30,8 @@ pub struct Answer {
     text: String,
     keys: Map<String, Value>,
     warnings: Vec<String>,
+    /// What each warning begins with.
+    subject: String,
 }
 
 /// Why a subcommand could not answer.
@@ -66,11 +68,29 @@ impl Answer {
 
     /// Prints a warning to standard error at once, and keeps it for `warnings`. Repeats are dropped.
     pub fn warn(&mut self, warning: impl Display) {
-        let warning = warning.to_string();
+        let warning = format!("{}{warning}", self.subject);
         if !self.warnings.contains(&warning) {
             to_stderr(format_args!("warning: {warning}"));
             self.warnings.push(warning);
         }
+    }
+
+    /// Lets `fill` answer for one robot of a fleet: indented, and under `robots.NAME`.
+    pub fn robot<T>(&mut self, name: &str, fill: impl FnOnce(&mut Self) -> T) -> T {
+        let mut own = Self {
+            warnings: std::mem::take(&mut self.warnings),
+            subject: format!("{name}: "),
+            ..Self::default()
+        };
+        let result = fill(&mut own);
+        self.warnings = own.warnings;
+        if !own.text.is_empty() {
+            self.line(format_args!("{name}:"));
+        }
+        (own.text.lines()).for_each(|line| self.line(format!("  {line}").trim_end()));
+        let robots = self.keys.entry("robots").or_insert(json!({}));
+        (own.keys.into_iter()).for_each(|(key, value)| robots[name][key] = value);
+        result
     }
 
     /// Prints the answer and the failure, if any.

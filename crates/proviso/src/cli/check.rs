@@ -1,7 +1,8 @@
 //! `proviso check`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use proviso::{Fleet, Mission};
 use proviso_model::discrete::{Discrete, Domain, Fairness, Finite};
 use serde_json::json;
 
@@ -10,16 +11,24 @@ use super::files::read_mission;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The mission file
+    /// The mission file, or a fleet file
     mission: PathBuf,
 }
 
 pub fn run(arguments: Arguments, answer: &mut Answer) -> Result<(), Failure> {
-    let mission = read_mission(&arguments.mission, answer)?;
+    let path = &arguments.mission;
+    if Fleet::recognises(path) {
+        return super::fleet::check(path, answer);
+    }
+    describe(path, &read_mission(path, answer)?, answer);
+    Ok(())
+}
+
+pub fn describe(path: &Path, mission: &Mission, answer: &mut Answer) {
     let (model, engine) = (mission.system.model_name(), mission.engine.name());
     answer.line(format_args!(
         "{} is valid: model {model}, engine {engine}",
-        arguments.mission.display()
+        path.display()
     ));
     answer.key("model", model);
     answer.key("engine", engine);
@@ -68,7 +77,6 @@ pub fn run(arguments: Arguments, answer: &mut Answer) -> Result<(), Failure> {
         );
         answer.key(key, listed.collect::<Vec<_>>());
     }
-    Ok(())
 }
 
 /// Gives the numbers that stand for named values on topics and in traces.

@@ -1,6 +1,5 @@
 //! The files that subcommands read and write.
 
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use proviso::{Controller, FileError, Mission, MissionError};
@@ -49,9 +48,7 @@ pub fn read_controller(path: &Path) -> Result<Controller, Failure> {
 
 /// Whether the file begins as a controller does. A pipe is left unread, and taken for a mission.
 pub fn is_controller(path: &Path) -> bool {
-    let (path, mut head) = (expand_home(path), Vec::new());
-    let read = || std::fs::File::open(&path)?.take(64).read_to_end(&mut head);
-    path.is_file() && { read }().is_ok() && Controller::recognises(&head)
+    Controller::recognises_file(&expand_home(path))
 }
 
 /// A file to write, checked before the work so that none of it is wasted.

@@ -5,6 +5,7 @@ mod check;
 mod completions;
 mod export;
 mod files;
+mod fleet;
 mod game;
 mod init;
 mod ltl;
@@ -55,7 +56,7 @@ enum Command {
     Game(game::Arguments),
     /// Negotiate contracts and local controllers for two systems
     Negotiate(negotiate::Arguments),
-    /// Print the JSON Schema of a mission, scenario or negotiation file, for editors
+    /// Print the JSON Schema of a mission, scenario, negotiation or fleet file, for editors
     Schema(schema::Arguments),
     /// Print a shell's completion script
     Completions(completions::Arguments),

@@ -14,6 +14,7 @@ enum FileKind {
     Mission,
     Scenario,
     Negotiation,
+    Fleet,
 }
 
 pub fn run(arguments: Arguments, answer: &mut Answer) -> Result<(), Failure> {
@@ -21,6 +22,7 @@ pub fn run(arguments: Arguments, answer: &mut Answer) -> Result<(), Failure> {
         FileKind::Mission => proviso_model::mission_schema(),
         FileKind::Scenario => proviso_model::scenario_schema(),
         FileKind::Negotiation => proviso_model::negotiation_schema(),
+        FileKind::Fleet => proviso_model::fleet_schema(),
     };
     answer.key(
         "schema",

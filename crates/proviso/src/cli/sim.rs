@@ -4,8 +4,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use proviso::sim::{self, ErrorStyle, Options, RuleStatus, Run};
-use proviso::{Mission, Report, Scenario, Start};
+use proviso::sim::{self, ErrorStyle, Fault, Options, RuleStatus, Run};
+use proviso::{Controller, Fleet, Mission, Report, Scenario, Start};
 use serde_json::{Value, json};
 
 use super::answer::{Answer, Exit, Failure};
@@ -15,7 +15,7 @@ use super::synth::{synthesize, write_report};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A mission, which is synthesised first, or a controller
+    /// A mission or a fleet, which is synthesised first, or a controller
     #[arg(value_name = "MISSION|CONTROLLER")]
     input: PathBuf,
     /// Play these events
@@ -87,6 +87,14 @@ impl From<sim::Error> for Failure {
 
 pub fn run(arguments: Arguments, answer: &mut Answer) -> Result<(), Failure> {
     let input = &arguments.input;
+    if Fleet::recognises(input) {
+        if arguments.scenario.is_some() || arguments.start.is_some() {
+            let message = "--scenario and --start are for one robot, not a fleet; try --random";
+            return Err(Failure::bad_input(message));
+        }
+        let files = [&arguments.trace, &arguments.picture, &arguments.report];
+        return super::fleet::sim(input, &plain_options(&arguments), files, answer);
+    }
     let saved = is_controller(input)
         .then(|| read_controller(input))
         .transpose()?;
@@ -115,17 +123,7 @@ pub fn run(arguments: Arguments, answer: &mut Answer) -> Result<(), Failure> {
         return write_report(&report, page, answer);
     };
     let run = proviso::simulate(&controller, &options, &Bar::new())?;
-    answer.exit = if run.faults.is_empty() {
-        Exit::Success
-    } else {
-        Exit::Negative
-    };
-    run.warnings.iter().for_each(|warning| answer.warn(warning));
-    describe(&mission, &run, options.seed, answer);
-    list_keys(&mission, &run, options.seed, answer);
-    if let Some(trace) = trace {
-        trace.write("trace", run.trace.to_csv(&controller).as_bytes(), answer)?;
-    }
+    describe(&controller, &run, options.seed, trace, answer)?;
     if let Some(picture) = picture {
         picture.write("picture", &proviso::picture(&mission, Some(&run)), answer)?;
     }
@@ -133,12 +131,22 @@ pub fn run(arguments: Arguments, answer: &mut Answer) -> Result<(), Failure> {
     write_report(&report, page, answer)
 }
 
+/// The options that need no mission.
+fn plain_options(arguments: &Arguments) -> Options {
+    let mut options = Options::default();
+    options.random = arguments.random;
+    options.duration = arguments.duration;
+    options.seed = arguments.seed;
+    options.errors = arguments.errors;
+    options
+}
+
 fn options(
     arguments: &Arguments,
     mission: &Mission,
     answer: &mut Answer,
 ) -> Result<Options, Failure> {
-    let mut options = Options::default();
+    let mut options = plain_options(arguments);
     options.scenario = arguments
         .scenario
         .as_ref()
@@ -149,10 +157,6 @@ fn options(
         .iter()
         .flat_map(|scenario| &scenario.warnings))
     .for_each(|warning| answer.warn(warning));
-    options.random = arguments.random;
-    options.duration = arguments.duration;
-    options.seed = arguments.seed;
-    options.errors = arguments.errors;
     options.start = arguments.start.clone().map(|state| Start {
         state,
         context: mission.start_context(),
@@ -160,7 +164,36 @@ fn options(
     Ok(options)
 }
 
-fn describe(mission: &Mission, run: &Run, seed: u64, answer: &mut Answer) {
+/// Puts a run into the answer, and writes its trace.
+pub fn describe(
+    controller: &Controller,
+    run: &Run,
+    seed: u64,
+    trace: Option<Destination>,
+    answer: &mut Answer,
+) -> Result<(), Failure> {
+    answer.exit = if run.faults.is_empty() {
+        Exit::Success
+    } else {
+        Exit::Negative
+    };
+    run.warnings.iter().for_each(|warning| answer.warn(warning));
+    list_lines(controller.mission(), run, seed, answer);
+    list_keys(controller.mission(), run, seed, answer);
+    trace.map_or(Ok(()), |trace| {
+        trace.write("trace", run.trace.to_csv(controller).as_bytes(), answer)
+    })
+}
+
+pub fn complain(Fault { time, message, .. }: &Fault, answer: &mut Answer) {
+    answer.line(format_args!("FAILED at {time:.2} s: {message}"));
+}
+
+pub fn entry(fault: &Fault) -> Value {
+    json!({"time": fault.time, "kind": fault.kind.name(), "message": fault.message})
+}
+
+fn list_lines(mission: &Mission, run: &Run, seed: u64, answer: &mut Answer) {
     let (duration, period, errors) = (run.duration, run.period, run.errors.name());
     answer.line(format_args!(
         "simulated {duration} s in periods of {period} s; seed {seed}, errors {errors}"
@@ -219,12 +252,7 @@ fn describe(mission: &Mission, run: &Run, seed: u64, answer: &mut Answer) {
             answer.line(format_args!("  {:7}  {}", status.name(), rule.text));
         }
     }
-    for fault in &run.faults {
-        answer.line(format_args!(
-            "FAILED at {:.2} s: {}",
-            fault.time, fault.message
-        ));
-    }
+    run.faults.iter().for_each(|fault| complain(fault, answer));
     if run.faults.is_empty() {
         answer.line("passed: no contact, every limit kept, no rule broken");
     }
@@ -232,10 +260,7 @@ fn describe(mission: &Mission, run: &Run, seed: u64, answer: &mut Answer) {
 
 fn list_keys(mission: &Mission, run: &Run, seed: u64, answer: &mut Answer) {
     answer.key("passed", run.faults.is_empty());
-    let faults = run.faults.iter().map(
-        |fault| json!({"time": fault.time, "kind": fault.kind.name(), "message": fault.message}),
-    );
-    answer.key("faults", faults.collect::<Value>());
+    answer.key("faults", Value::from_iter(run.faults.iter().map(entry)));
     answer.key("duration", run.duration);
     answer.key("period", run.period);
     answer.key("seed", seed);

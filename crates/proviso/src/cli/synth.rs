@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use proviso::{Cause, Explanation, Interrupted, Mission, Outcome, Report, Verdict};
+use proviso::{Cause, Explanation, Fleet, Interrupted, Mission, Outcome, Report, Verdict};
 use serde_json::{Value, json};
 
 use super::answer::{Answer, Exit, Failure};
@@ -11,9 +11,9 @@ use super::progress::Bar;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The mission file
+    /// The mission file, or a fleet file
     mission: PathBuf,
-    /// Write the controller to this file
+    /// Write the controller to this file, or a fleet's into this folder
     #[arg(short, long, value_name = "CONTROLLER")]
     output: Option<PathBuf>,
     /// Write a page with the map, the winning areas and the rules, or the trouble
@@ -28,6 +28,13 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments, answer: &mut Answer) -> Result<(), Failure> {
+    if Fleet::recognises(&arguments.mission) {
+        if arguments.from.is_some() {
+            return Err(Failure::bad_input("--from is for a mission, not a fleet"));
+        }
+        let folder = arguments.output.as_deref();
+        return super::fleet::synth(&arguments.mission, folder, &arguments.report, answer);
+    }
     let (mission, earlier) = std::thread::scope(|scope| {
         let earlier = scope.spawn(|| arguments.from.as_deref().map(read_controller));
         let mission = read_mission(&arguments.mission, answer);
@@ -42,7 +49,7 @@ pub fn run(arguments: Arguments, answer: &mut Answer) -> Result<(), Failure> {
         None => synthesize(&mission, answer)?,
         Some(earlier) => {
             let result = proviso::resynthesize(&mission, &earlier, &arguments.without, &Bar::new());
-            describe(&mission, result, answer)?
+            conclude(&mission, result, answer)?
         }
     };
     match (&outcome.controller, output) {
@@ -76,38 +83,47 @@ pub fn synthesize(mission: &Mission, answer: &mut Answer) -> Result<Outcome, Fai
     }
     let result = proviso::synthesize(mission, &bar);
     drop(bar);
-    describe(mission, result, answer)
+    conclude(mission, result, answer)
 }
 
-fn describe(
+fn conclude(
     mission: &Mission,
     result: Result<Outcome, Interrupted>,
     answer: &mut Answer,
 ) -> Result<Outcome, Failure> {
-    let outcome = result.map_err(|interrupted| match interrupted {
-        Interrupted::Unsupported(_) => Failure::bad_input(interrupted),
+    let outcome = result.map_err(|why| interrupted(why, answer))?;
+    describe(mission, &outcome, answer);
+    Ok(outcome)
+}
+
+pub fn interrupted(why: Interrupted, answer: &mut Answer) -> Failure {
+    match why {
+        Interrupted::Unsupported(_) => Failure::bad_input(why),
         _ => {
             answer.key("verdict", Verdict::Undecided.name());
-            Failure::new(Exit::Limit, interrupted)
+            Failure::new(Exit::Limit, why)
         }
-    })?;
-    outcome
-        .warnings
-        .iter()
-        .for_each(|warning| answer.warn(warning));
-    answer.exit = match outcome.verdict {
+    }
+}
+
+pub fn announce(name: &str, verdict: Verdict, answer: &mut Answer) {
+    answer.exit = match verdict {
         Verdict::Realizable => Exit::Success,
         Verdict::Unrealizable | Verdict::Vacuous => Exit::Negative,
         Verdict::Undecided => Exit::Limit,
     };
-    answer.key("verdict", outcome.verdict.name());
-    answer.line(format_args!("{}: {}", mission.name, outcome.verdict.name()));
+    answer.key("verdict", verdict.name());
+    answer.line(format_args!("{name}: {}", verdict.name()));
+}
+
+pub fn describe(mission: &Mission, outcome: &Outcome, answer: &mut Answer) {
+    (outcome.warnings.iter()).for_each(|warning| answer.warn(warning));
+    announce(&mission.name, outcome.verdict, answer);
     answer.key("conflict", json!([]));
     if let Some(explanation) = &outcome.explanation {
         explain(mission, explanation, outcome.verdict, answer);
     }
     list_figures(&outcome.figures, answer);
-    Ok(outcome)
 }
 
 fn list_figures(figures: &[(&str, f64)], answer: &mut Answer) {
@@ -138,7 +154,12 @@ fn list_figures(figures: &[(&str, f64)], answer: &mut Answer) {
     }
 }
 
-fn explain(mission: &Mission, explanation: &Explanation, verdict: Verdict, answer: &mut Answer) {
+pub fn explain(
+    mission: &Mission,
+    explanation: &Explanation,
+    verdict: Verdict,
+    answer: &mut Answer,
+) {
     let cause = match explanation.cause {
         Cause::Logic => "logic",
         Cause::Geometry => "geometry",

@@ -1,5 +1,6 @@
 //! A mission, and a run of it, as one image.
 
+use std::collections::BTreeSet;
 use std::f64::consts::TAU;
 
 use proviso_model::{Mission, Shape, System};
@@ -24,68 +25,71 @@ const FAULT: Color = [210, 0, 30];
 /// A PNG image of the mission's world, with named regions, axes and the start; and the path of
 /// `run`, coloured by mode. It shows the first two state variables, or the only one against time.
 pub fn picture(mission: &Mission, run: Option<&Run>) -> Vec<u8> {
-    let plane = Plane::new(mission, run);
+    let rows = run.iter().flat_map(|run| run.trace.rows());
+    let modes: BTreeSet<usize> = rows.filter_map(|row| row.context.mode).collect();
+    let entry = |mode: usize| (&*mission.context.modes[mode], mode_color(Some(mode)));
+    let legend: Vec<_> = modes.into_iter().map(entry).collect();
+    let title = title(
+        &mission.name,
+        run.map(|it| (it.duration, it.faults.is_empty())),
+    );
+    draw(Plane::new(mission, run), &title, &legend, |sheet| {
+        sheet.draw_motion(mission, run, mode_color)
+    })
+}
+
+/// `run` is the duration, and whether it passed.
+pub(super) fn title(name: &str, run: Option<(f64, bool)>) -> String {
+    match run {
+        Some((duration, true)) => format!("{name}: {duration} s, passed"),
+        Some((duration, false)) => format!("{name}: {duration} s, failed"),
+        None => name.to_owned(),
+    }
+}
+
+/// Draws the plane's world, with what `motion` adds under the regions' names.
+pub(super) fn draw(
+    plane: Plane,
+    title: &str,
+    legend: &[(&str, Color)],
+    motion: impl FnOnce(&mut Sheet),
+) -> Vec<u8> {
     let size = plane.fit(PLOT);
     let width = (LEFT + size[0] + RIGHT).max(600.0);
-    let legend = lay_out_legend(mission, run, width);
-    let legend_height = legend
-        .last()
-        .map_or(0.0, |(_, place)| place[1] + LEGEND_ROW);
+    let places = lay_out_legend(legend, width);
+    let legend_height = places.last().map_or(0.0, |place| place[1] + LEGEND_ROW);
     let pen = Pen::new([width, TOP + size[1] + BOTTOM + legend_height].map(|side| side as u32));
     let mut sheet = Sheet { pen, plane, size };
     sheet.draw_world();
     sheet.draw_axes();
-    sheet.draw_motion(run);
+    motion(&mut sheet);
     sheet.draw_names();
-    let title = match run {
-        Some(run) => format!(
-            "{}: {} s, {}",
-            mission.name,
-            run.duration,
-            if run.faults.is_empty() {
-                "passed"
-            } else {
-                "failed"
-            }
-        ),
-        None => mission.name.clone(),
-    };
-    sheet.pen.write(&title, [LEFT, 22.0], 1.25 * TEXT, 0.0, INK);
-    for (mode, [x, y]) in legend {
+    let pen = &mut sheet.pen;
+    pen.write(title, [LEFT, 22.0], 1.25 * TEXT, 0.0, INK);
+    for (&(name, color), [x, y]) in legend.iter().zip(places) {
         let y = y + TOP + size[1] + BOTTOM + 6.0;
-        sheet.pen.stroke(
-            &[vec![[x, y], [x + 24.0, y]]],
-            false,
-            mode_color(Some(mode)),
-            1.0,
-            4.0,
-        );
-        sheet
-            .pen
-            .write(&mission.context.modes[mode], [x + 32.0, y], TEXT, 0.0, INK);
+        pen.stroke(&[vec![[x, y], [x + 24.0, y]]], false, color, 1.0, 4.0);
+        pen.write(name, [x + 32.0, y], TEXT, 0.0, INK);
     }
-    sheet.pen.to_png()
+    pen.to_png()
 }
 
-/// The modes that the run went through, each with its place below the plot.
-fn lay_out_legend(mission: &Mission, run: Option<&Run>, width: f64) -> Vec<(usize, Point)> {
-    let rows = run.iter().flat_map(|run| run.trace.rows());
-    let modes: std::collections::BTreeSet<usize> =
-        rows.filter_map(|row| row.context.mode).collect();
+/// The place of each entry below the plot.
+fn lay_out_legend(legend: &[(&str, Color)], width: f64) -> Vec<Point> {
     let (ruler, mut next) = (Pen::new([1, 1]), [LEFT, 0.0]);
-    let places = modes.into_iter().map(|mode| {
-        let length = 56.0 + ruler.measure(&mission.context.modes[mode], TEXT);
+    let places = legend.iter().map(|(name, _)| {
+        let length = 56.0 + ruler.measure(name, TEXT);
         if next[0] > LEFT && next[0] + length > width {
             next = [LEFT, next[1] + LEGEND_ROW];
         }
         let place = next;
         next[0] += length;
-        (mode, place)
+        place
     });
     places.collect()
 }
 
-struct Sheet<'a> {
+pub(super) struct Sheet<'a> {
     pen: Pen,
     plane: Plane<'a>,
     /// The plot's width and height.
@@ -134,12 +138,17 @@ impl Sheet<'_> {
         }
     }
 
-    fn draw_motion(&mut self, run: Option<&Run>) {
+    /// Draws the path of a run of `mission`, with the colour of each mode; or else its start.
+    pub fn draw_motion(
+        &mut self,
+        mission: &Mission,
+        run: Option<&Run>,
+        color: impl Fn(Option<usize>) -> Color,
+    ) {
+        let system = &mission.system;
         let Some(run) = run else {
-            let start = self.plane.mission.start.as_ref();
-            return start
-                .into_iter()
-                .for_each(|start| self.draw_body(&start.state, 0.0, FLOOR, Some("start")));
+            return (mission.start.iter())
+                .for_each(|start| self.draw_body(system, &start.state, 0.0, FLOOR, Some("start")));
         };
         let mut legs: Vec<(Option<usize>, Vec<Point>)> = Vec::new();
         for row in run.trace.rows() {
@@ -159,7 +168,7 @@ impl Sheet<'_> {
             }
         }
         for (mode, line) in legs {
-            self.pen.stroke(&[line], false, mode_color(mode), 0.9, 3.0);
+            self.pen.stroke(&[line], false, color(mode), 0.9, 3.0);
         }
         let mut rows = run.trace.rows();
         let failures = run.faults.iter().filter_map(|fault| {
@@ -169,15 +178,28 @@ impl Sheet<'_> {
                 .map(|row| (row, fault.kind.name()))
         });
         if let (Some(first), Some(last)) = (rows.next(), rows.next_back()) {
-            self.draw_body(last.state, last.time, mode_color(last.context.mode), None);
-            self.draw_body(first.state, 0.0, FLOOR, Some("start"));
+            self.draw_body(
+                system,
+                last.state,
+                last.time,
+                color(last.context.mode),
+                None,
+            );
+            self.draw_body(system, first.state, 0.0, FLOOR, Some("start"));
         }
-        failures.for_each(|(row, kind)| self.draw_body(row.state, row.time, FAULT, Some(kind)));
+        failures
+            .for_each(|(row, kind)| self.draw_body(system, row.state, row.time, FAULT, Some(kind)));
     }
 
     /// The footprint to scale, or a dot if that is too small to see.
-    fn draw_body(&mut self, state: &[f64], time: f64, color: Color, label: Option<&str>) {
-        let system = &self.plane.mission.system;
+    fn draw_body(
+        &mut self,
+        system: &System,
+        state: &[f64],
+        time: f64,
+        color: Color,
+        label: Option<&str>,
+    ) {
         let center = self.pixel([state[0], state.get(1).copied().unwrap_or(time)]);
         let radius = (self.pixel([state[0] + system.radius(), 0.0])[0] - center[0]).max(5.0);
         let rim = |angle: f64| {

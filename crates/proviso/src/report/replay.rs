@@ -78,6 +78,7 @@ fn status_words(status: Status, mission: &Mission) -> String {
     match status {
         Status::Driving => "driving".into(),
         Status::Resting => "resting".into(),
+        Status::GivingWay => "giving way at the crossing".into(),
         Status::Waiting { rule } => format!("waiting for {}", mission.assume[rule].text),
         Status::AssumptionBroken { rule } => {
             format!("stopped: {} is broken", mission.assume[rule].text)

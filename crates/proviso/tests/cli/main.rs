@@ -2,6 +2,7 @@
 
 mod commands;
 mod discrete;
+mod fleet;
 mod game;
 mod init;
 mod ltl;

@@ -88,8 +88,10 @@ fn no_file_is_replaced_unless_all_can_be() {
 #[test]
 fn a_file_of_the_wrong_kind_is_sent_to_the_right_command() {
     let mission = in_repository("config/examples/two_rooms.yaml");
+    let fleet = in_repository("config/fleet/crossing.yaml");
     for (command, file, advice) in [
         ("negotiate", mission, "`proviso synth`"),
+        ("negotiate", fleet, "`proviso synth`"),
         ("synth", example("packets"), "`proviso negotiate`"),
     ] {
         let run = proviso(&[&command, &file]);

@@ -2,6 +2,7 @@
 
 use proviso_model::{Context, Mission};
 
+use super::gate::Gate;
 use super::reading::depth;
 use super::tracker::{Layout, Tracker};
 use super::{Funnel, FunnelController, Zone, distance};
@@ -64,7 +65,8 @@ impl FunnelController {
     }
 
     /// The funnel that holds `state` most deeply, and by `margin` at least, among those that
-    /// `suit` and in which the next letter wins. It completes `wanted` with the readings there.
+    /// `suit` and in which the next letter wins; if it can, one that is clear of the crossing.
+    /// It completes `wanted` with the readings there.
     pub(super) fn admit(
         &self,
         mission: &Mission,
@@ -74,25 +76,27 @@ impl FunnelController {
         wanted: &mut [bool],
         suit: impl Fn(&Funnel) -> bool,
     ) -> Option<u32> {
-        let fix = self.law.locate(state);
+        let (fix, gate) = (self.law.locate(state), Gate::of(mission));
         let read = |funnel: u32, wanted: &mut [bool]| {
             let zone = self.atlas.zone_of(funnel);
             for &region in &zone.straddled {
                 wanted[region as usize] = depth(mission, region, state) >= 0.0;
             }
             zone.constrain(&mut wanted[..mission.regions.len()]);
+            gate.read(zone, wanted);
             zone
         };
-        let (mut best, mut deepest) = (None, margin);
+        let (mut best, mut greatest) = (None, (false, margin));
         self.atlas
             .index()
             .containing(&fix.point, margin, |index, apart| {
                 let funnel = &self.atlas.funnels[index as usize];
                 let depth = funnel.radius - fix.lift(apart);
-                if depth >= deepest && suit(funnel) {
+                let merit = (!gate.guards(self.atlas.zone_of(index)), depth);
+                if depth >= margin && merit >= greatest && suit(funnel) {
                     let zone = read(index, wanted);
                     if tracker.would_win(self, zone, wanted) {
-                        (best, deepest) = (Some(index), depth);
+                        (best, greatest) = (Some(index), merit);
                     }
                 }
             });

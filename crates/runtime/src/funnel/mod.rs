@@ -7,6 +7,7 @@ mod affine;
 mod atlas;
 mod ball_tree;
 mod careful;
+mod gate;
 mod law;
 mod peak;
 mod policy;

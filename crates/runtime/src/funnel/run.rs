@@ -2,10 +2,12 @@
 
 use proviso_model::Mission;
 
+use super::gate::Gate;
 use super::law::{Aim, Driver};
 use super::reading::{Reader, depth};
 use super::tracker::{Layout, Tracker};
 use super::{Funnel, FunnelController, Law, Plan, Point, Policy, distance};
+use crate::pact::Stance;
 use crate::supervisor::{Run, Sample};
 use crate::{Body, Controller, Decision, Status};
 
@@ -27,6 +29,10 @@ pub(crate) struct FunnelRun {
     policy: Option<u32>,
     status: Status,
     last_time: Option<f64>,
+    gate: Gate,
+    /// Whether the funnels behind the gate may be used.
+    has_turn: bool,
+    stance: Stance,
 }
 
 fn parts(controller: &Controller) -> (&Mission, &FunnelController) {
@@ -52,6 +58,9 @@ impl FunnelRun {
             policy: None,
             status: Status::OutsideWinningRegion,
             last_time: None,
+            gate: Gate::of(mission),
+            has_turn: false,
+            stance: Stance::Inside,
         }
     }
 
@@ -92,11 +101,12 @@ impl FunnelRun {
             return;
         };
         let zone = body.atlas.zone_of(funnel);
+        self.gate.read(zone, &mut self.wanted);
         let doubtful = || {
             let bit = |(bit, &region): (usize, &u32)| {
                 let dimension = mission.regions[region as usize].shape.dimension();
                 let near = depth(mission, region, state).abs() <= self.driver.doubt(dimension);
-                u32::from(near) << bit
+                u32::from(near && !self.gate.is(region)) << bit
             };
             zone.straddled.iter().enumerate().map(bit).sum()
         };
@@ -145,7 +155,7 @@ impl FunnelRun {
             return None;
         }
         let here = &atlas.funnels[active as usize];
-        if self.driver.is_centred(fix.distance_to(here)) {
+        if self.driver.is_centred(fix.distance_to(here)) && !self.is_barred(body, parent) {
             return Some(parent);
         }
         let envelope = self.driver.envelope();
@@ -178,7 +188,7 @@ impl FunnelRun {
                 let depth = funnel.radius - fix.lift(apart);
                 let is_deep =
                     depth >= envelope && (index == parent || depth >= self.driver.comfort(funnel));
-                if is_deep && self.driver.suits(funnel) {
+                if is_deep && self.driver.suits(funnel) && !self.is_barred(body, index) {
                     (best, least) = (Some(index), score);
                 }
             });
@@ -188,7 +198,46 @@ impl FunnelRun {
         best.filter(|_| least <= staying || near_centre)
     }
 
+    fn is_barred(&self, body: &FunnelController, funnel: u32) -> bool {
+        !self.has_turn && self.gate.guards(body.atlas.zone_of(funnel))
+    }
+
+    /// Whether the active funnel, or the next on the way, must wait for the robot's turn.
+    fn gives_way(&self, body: &FunnelController) -> bool {
+        let (true, Some(active)) = (self.gate.exists(), self.funnel) else {
+            return false;
+        };
+        let way = (self.course(body)).map(|(policy, _)| policy.path(&body.atlas, active));
+        let next = way.and_then(|mut way| way.nth(1));
+        [active]
+            .into_iter()
+            .chain(next)
+            .any(|it| self.is_barred(body, it))
+    }
+
+    /// `moving` is the state of a robot that is free to move.
+    fn take_stance(&mut self, body: &FunnelController, moving: Option<&[f64]>) {
+        let is_clear = |it: &u32| self.gate.exists() && !self.gate.guards(body.atlas.zone_of(*it));
+        self.stance = self
+            .funnel
+            .filter(is_clear)
+            .map_or(Stance::Inside, |active| {
+                match moving.zip(self.course(body)) {
+                    Some((state, (policy, _)))
+                        if self.gate.is_near(body, policy, active, state) =>
+                    {
+                        Stance::Approaching
+                    }
+                    _ => Stance::Clear,
+                }
+            });
+    }
+
     fn drive(&mut self, mission: &Mission, body: &FunnelController, state: &[f64]) -> bool {
+        if self.funnel.is_some_and(|it| self.is_barred(body, it)) {
+            self.driver.halt(Some(state), self.active(body));
+            return false;
+        }
         if let Some(next) = self.successor(body, state) {
             self.funnel = Some(next);
             self.driver.enter();
@@ -205,6 +254,7 @@ impl FunnelRun {
             let mut ahead = policy
                 .path(&body.atlas, active)
                 .skip(1)
+                .take_while(|&it| !self.is_barred(body, it))
                 .map(|it| &funnels[it as usize]);
             let Some(next) = ahead.next() else {
                 return Aim::Settle;
@@ -242,8 +292,10 @@ impl Run for FunnelRun {
             _ if self.policy.is_none() => Status::OutsideWinningRegion,
             (_, Some(rule)) => Status::Waiting { rule },
             _ if under_way => Status::Driving,
+            _ if self.gives_way(body) => Status::GivingWay,
             _ => Status::Resting,
         };
+        self.take_stance(body, (!held).then_some(sample.state));
     }
 
     fn hear(&mut self, controller: &Controller, sample: Sample) {
@@ -251,7 +303,8 @@ impl Run for FunnelRun {
         self.perceive(mission, body, sample);
     }
 
-    fn reject(&mut self, _controller: &Controller) {
+    fn reject(&mut self, controller: &Controller) {
+        self.take_stance(parts(controller).1, None);
         self.driver.wait(0.0);
         self.driver.halt(None, None);
         self.status = Status::InvalidState;
@@ -286,6 +339,14 @@ impl Run for FunnelRun {
 
     fn readings(&self) -> &[bool] {
         self.tracker.readings()
+    }
+
+    fn set_turn(&mut self, has_turn: bool) {
+        self.has_turn = has_turn;
+    }
+
+    fn stance(&self) -> Stance {
+        self.stance
     }
 
     fn active_funnel(&self) -> Option<u32> {
