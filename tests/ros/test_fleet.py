@@ -22,7 +22,8 @@ STARTS = {"amber": (-1.5, 0, 0), "blue": (0, -1.5, math.pi / 2)}
 
 def touches(position, radius=0.1, center=(0, 0), half_side=0.5):
     """Whether a footprint touches a square crossing."""
-    return math.hypot(*(max(abs(at - middle) - half_side, 0) for at, middle in zip(position, center))) <= radius
+    gaps = (max(abs(at - middle) - half_side, 0) for at, middle in zip(position, center, strict=True))
+    return math.hypot(*gaps) <= radius
 
 
 class Radio:
@@ -74,7 +75,7 @@ def pair(rig):
 
 def each_crosses(pair, times):
     goals = [member.crossings + times for member in pair]
-    pair[0].rig.until(lambda: all(it.crossings >= goal for it, goal in zip(pair, goals)), "turns for both")
+    pair[0].rig.until(lambda: all(it.crossings >= goal for it, goal in zip(pair, goals, strict=True)), "turns for both")
 
 
 def test_a_bad_network_and_a_killed_peer_cost_only_waiting(rig, pair):
