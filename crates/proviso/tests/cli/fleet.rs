@@ -198,7 +198,8 @@ fn verify_catches_a_damaged_pact() {
 fn a_fleet_that_cannot_work_is_refused_and_nothing_is_written() {
     let folder = tempfile::tempdir().unwrap();
     let made = folder.path().join("made");
-    let cases: [(&[(&str, &str, &str)], i32, &str); 10] = [
+    type Edit = (&'static str, &'static str, &'static str);
+    let cases: [(&[Edit], i32, &str); 10] = [
         (
             &[("crossing", "0.5", "0.3")],
             1,
