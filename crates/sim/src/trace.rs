@@ -116,9 +116,13 @@ impl Trace {
             ..
         } in self.rows()
         {
-            for number in [time].iter().chain(state).chain(decision.input) {
-                // Adding 0 turns -0 into 0. Writing to a string cannot fail.
-                let _ = write!(csv, "{:?},", number + 0.0);
+            // Adding 0 turns -0 into 0. Writing to a string cannot fail.
+            let _ = write!(csv, "{:?},", time + 0.0);
+            for number in state.iter().chain(decision.input).map(|it| it + 0.0) {
+                let _ = match mission.system.discrete() {
+                    Some(_) => write!(csv, "{number},"),
+                    None => write!(csv, "{number:?},"),
+                };
             }
             if let Some(mode) = context.mode {
                 push_text(&mut csv, &names.modes[mode], ',');

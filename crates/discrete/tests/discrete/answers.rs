@@ -254,7 +254,11 @@ fn a_strategy_that_overlooks_a_flag_or_a_changed_model_fails_verification() {
             "s = done -> t' = t + 1",
             "line 16 leaves a range",
         ),
-        ("s' = writing, t' = t - 1", "skip", "put the guarantees off"),
+        (
+            "s = done -> skip",
+            "s = done | t = 4 -> skip",
+            "put the guarantees off",
+        ),
         (
             "& busy -> t' = t - 1",
             "& busy -> t' = 1",
