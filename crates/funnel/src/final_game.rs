@@ -77,7 +77,7 @@ pub enum Vertex {
 pub struct Arena<'a> {
     pub machine: &'a Machine,
     pub labels: &'a Labels,
-    pub repertoire: &'a Repertoire<'a>,
+    pub repertoire: &'a Repertoire,
     pub objectives: &'a Objectives,
     pub conduct: Conduct,
     pub offer: Offer<'a>,

@@ -2,7 +2,7 @@
 
 use proviso_logic::{Alphabet, SafetyMonitor};
 use proviso_model::Mission;
-use proviso_runtime::funnel::{Atlas, FunnelController, HOLD, Law, Strategy, Zone};
+use proviso_runtime::funnel::{FunnelController, HOLD, Law, Strategy, Zone};
 use proviso_runtime::{Interrupted, Progress, RuleMonitor};
 
 use crate::final_game::{Arena, FinalGame, Vertex};
@@ -132,7 +132,7 @@ fn assemble(
     };
     FunnelController {
         law: law.clone(),
-        atlas: Atlas::clone(&repertoire.atlas),
+        atlas: repertoire.atlas.clone(),
         policies: used
             .iter()
             .map(|&it| repertoire.policies[it as usize].clone())

@@ -1,7 +1,7 @@
 //! From objectives to policies, and from the policies to the zones that the game sees.
 
-use std::borrow::Cow;
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use proviso_model::Mission;
 use proviso_runtime::funnel::{Atlas, Funnel, Plan, Policy, Zone};
@@ -24,10 +24,10 @@ pub struct Tree {
 }
 
 /// The funnels sorted into zones, and the policies over them.
-pub struct Repertoire<'a> {
-    pub atlas: Cow<'a, Atlas>,
+pub struct Repertoire {
+    pub atlas: Arc<Atlas>,
     /// The first is `HOLD`.
-    pub policies: Cow<'a, [Policy]>,
+    pub policies: Vec<Arc<Policy>>,
     /// For each policy, the targets of the objectives that it meets.
     pub serves: Vec<Vec<u32>>,
     /// The label of each reading of each zone.
@@ -142,7 +142,7 @@ pub fn grow_all(
     })
 }
 
-impl Repertoire<'_> {
+impl Repertoire {
     /// Splits the areas until each tree holds all of a zone or none of it.
     pub fn new(network: &Network, trees: &[Tree]) -> Self {
         let mut class_of = network.area_of.clone();
@@ -196,8 +196,8 @@ impl Repertoire<'_> {
         );
         let serves = std::iter::once(Vec::new()).chain(trees.iter().map(|it| it.serves.clone()));
         Self {
-            atlas: Cow::Owned(atlas),
-            policies: Cow::Owned(policies),
+            atlas: Arc::new(atlas),
+            policies: policies.into_iter().map(Arc::new).collect(),
             serves: serves.collect(),
             labels: areas
                 .iter()

@@ -3,7 +3,7 @@
 //! Its strategy is kept if that wins the new rules as it is. On a conflict the game is solved again
 //! over its policies, and only if those fall short are new ones grown on its funnels.
 
-use std::borrow::Cow;
+use std::sync::Arc;
 
 use proviso_logic::Alphabet;
 use proviso_model::Mission;
@@ -163,14 +163,14 @@ impl Earlier<'_> {
         Ok(None)
     }
 
-    fn repertoire(&self, labels: Vec<Vec<u32>>, objectives: &Objectives) -> Repertoire<'_> {
-        let mut policies = Cow::Borrowed(&self.body.policies[..]);
+    fn repertoire(&self, labels: Vec<Vec<u32>>, objectives: &Objectives) -> Repertoire {
+        let mut policies = self.body.policies.clone();
         for (index, policy) in self.body.policies.iter().enumerate() {
             if self.withdrawn.contains(&policy.name) {
-                policies.to_mut()[index].plans.clear();
+                Arc::make_mut(&mut policies[index]).plans.clear();
             }
         }
-        let serves = |policy: &Policy| {
+        let serves = |policy: &Arc<Policy>| {
             // It ends in the objective, and only there does it meet it for certain.
             let meets = |objective: &&Objective| {
                 let is_met = |plan: &Plan| {
@@ -192,7 +192,7 @@ impl Earlier<'_> {
                 .collect()
         };
         Repertoire {
-            atlas: Cow::Borrowed(&self.body.atlas),
+            atlas: self.body.atlas.clone(),
             serves: policies.iter().map(serves).collect(),
             policies,
             labels,

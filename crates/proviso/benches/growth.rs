@@ -132,33 +132,28 @@ fn main() {
             .success()
     );
 
-    let (saved, scratch) = (at("warehouse.ctl"), at("scratch.ctl"));
-    let whole = measure::synth(&at("eight.yaml"), &saved, None);
+    let saved = at("warehouse.ctl");
+    measure::synth([(&at("eight.yaml"), None)], &saved);
     let factory = support::in_repository("config/examples/factory.yaml");
+    let rows = [
+        ("warehouse, 8 stations", at("eight.yaml"), None),
+        ("a changed rule", at("changed.yaml"), None),
+        ("the same, with `--from`", at("changed.yaml"), Some(&*saved)),
+        ("32 stations", at("thirty_two.yaml"), None),
+        ("ten times the area", at("tenfold.yaml"), None),
+        ("factory", factory, None),
+        ("factory, with the `door` pattern", at("doors.yaml"), None),
+    ];
+    let jobs = rows
+        .each_ref()
+        .map(|(_, mission, earlier)| (&**mission, *earlier));
+    let figures = measure::synth(jobs, &at("scratch.ctl"));
+    let whole = figures[0];
     println!(
         "| Mission | synth, s | Processor, s | Peak, MiB | Time over the first row's | Memory over it |\n{}|",
         "|---".repeat(6)
     );
-    for (name, [wall, processor, memory]) in [
-        ("warehouse, 8 stations", whole),
-        (
-            "32 stations",
-            measure::synth(&at("thirty_two.yaml"), &scratch, None),
-        ),
-        (
-            "ten times the area",
-            measure::synth(&at("tenfold.yaml"), &scratch, None),
-        ),
-        (
-            "a changed rule, with `--from`",
-            measure::synth(&at("changed.yaml"), &scratch, Some(&saved)),
-        ),
-        ("factory", measure::synth(&factory, &scratch, None)),
-        (
-            "factory, with the `door` pattern",
-            measure::synth(&at("doors.yaml"), &scratch, None),
-        ),
-    ] {
+    for ((name, ..), [wall, processor, memory]) in rows.iter().zip(figures) {
         println!(
             "| {name} | {wall:.3} | {processor:.3} | {memory:.0} | {:.2} | {:.2} |",
             wall / whole[0],

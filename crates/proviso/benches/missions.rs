@@ -55,7 +55,7 @@ fn main() {
     let saved = |mission: &Path| folder.path().join(name_of(mission));
     // All commands come first: a child's peak memory includes what this process had when it began.
     let commands: Vec<_> = (missions.iter())
-        .map(|mission| measure::synth(mission, &saved(mission), None))
+        .map(|mission| measure::synth([(mission, None)], &saved(mission))[0])
         .collect();
     println!(
         "| Mission | synth, s | Processor, s | Peak, MiB | File, KiB | Step, µs | Step p99, µs | Covered | sim, s |\n{}|",

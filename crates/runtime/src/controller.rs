@@ -83,24 +83,12 @@ impl Controller {
     /// Reads the contents of a controller file.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, FileError> {
         let contents = Contents::open(bytes)?;
-        let mut pact = None;
-        let body = match contents.engine {
-            "funnel+pact" => {
-                let (terms, body) = file::unpack(contents.body)?;
-                pact = Some(terms);
-                Body::Funnel(body)
-            }
-            "funnel" => Body::Funnel(file::unpack(contents.body)?),
-            "polytope" => Body::Polytope(file::unpack(contents.body)?),
-            "grid" => Body::Grid(file::unpack(contents.body)?),
-            "discrete" => Body::Discrete(file::unpack(contents.body)?),
-            other => return Err(FileError::Newer(format!("the engine {other:?}"))),
-        };
-        let bundle = file::unpack(contents.mission)?;
-        let mission = Mission::from_bundle(bundle).map_err(|error| match error.is_limit() {
-            true => FileError::TooLarge(error.to_string()),
-            false => file::damaged(format_args!("its mission cannot be read\n{error}")),
-        })?;
+        let (body, mission) = std::thread::scope(|scope| {
+            let body = scope.spawn(|| unpack_body(&contents));
+            let mission = unpack_mission(&contents);
+            (body.join().expect("unpacking does not panic"), mission)
+        });
+        let ((pact, body), mission) = (body?, mission?);
         (pact.into_iter()).try_fold(Self::new(mission, body)?, Self::with_pact)
     }
 
@@ -117,12 +105,7 @@ impl Controller {
                 Body::Grid(body) => ("grid", file::pack(body)),
                 Body::Discrete(body) => ("discrete", file::pack(body)),
             };
-            let contents = Contents {
-                engine,
-                mission: &mission.join().expect("packing cannot fail"),
-                body: &body,
-            };
-            contents.seal()
+            Contents::seal(engine, &mission.join().expect("packing cannot fail"), body)
         })
     }
 
@@ -203,4 +186,27 @@ impl Controller {
             && state.len() == self.mission.system.state_dimension()
             && state.iter().all(|value| value.is_finite())
     }
+}
+
+fn unpack_body(contents: &Contents) -> Result<(Option<Pact>, Body), FileError> {
+    let body = match contents.engine {
+        "funnel+pact" => {
+            let (pact, body) = file::unpack(contents.body)?;
+            return Ok((Some(pact), Body::Funnel(body)));
+        }
+        "funnel" => Body::Funnel(file::unpack(contents.body)?),
+        "polytope" => Body::Polytope(file::unpack(contents.body)?),
+        "grid" => Body::Grid(file::unpack(contents.body)?),
+        "discrete" => Body::Discrete(file::unpack(contents.body)?),
+        other => return Err(FileError::Newer(format!("the engine {other:?}"))),
+    };
+    Ok((None, body))
+}
+
+fn unpack_mission(contents: &Contents) -> Result<Mission, FileError> {
+    let bundle = file::unpack(contents.mission)?;
+    Mission::from_bundle(bundle).map_err(|error| match error.is_limit() {
+        true => FileError::TooLarge(error.to_string()),
+        false => file::damaged(format_args!("its mission cannot be read\n{error}")),
+    })
 }

@@ -19,6 +19,7 @@ const LARGEST: usize = 1 << 31;
 /// file cannot ask for much memory.
 const ALLOWANCE: usize = 16 << 20;
 const EXPANSION: usize = 128;
+const KNOWN_LENGTHS: &str = "every sequence knows its length";
 
 /// Why a controller file cannot be used.
 #[derive(Debug, thiserror::Error)]
@@ -63,15 +64,18 @@ pub(crate) struct Contents<'a> {
 }
 
 impl<'a> Contents<'a> {
-    pub fn seal(&self) -> Vec<u8> {
-        let fields = [self.engine.as_bytes(), self.mission, self.body];
-        let mut bytes = Vec::with_capacity(fields.iter().map(|it| it.len() + HEADER_LENGTH).sum());
-        bytes.resize(HEADER_LENGTH, 0);
+    /// The file, built in the memory of its `body`: fresh pages cost more than moving bytes.
+    pub fn seal(engine: &str, mission: &[u8], body: Vec<u8>) -> Vec<u8> {
         // As postcard would, but not a byte at a time.
-        for field in fields {
-            bytes.extend(encode(&field.len()));
-            bytes.extend_from_slice(field);
-        }
+        let front: [&[u8]; 5] = [
+            &[0; HEADER_LENGTH],
+            &encode(&engine),
+            &encode(&mission.len()),
+            mission,
+            &encode(&body.len()),
+        ];
+        let mut bytes = body;
+        bytes.splice(..0, front.concat());
         let (header, payload) = bytes.split_at_mut(HEADER_LENGTH);
         let (length, checksum) = (payload.len() as u64, crc32fast::hash(payload));
         let parts: [&[u8]; 4] = [
@@ -143,6 +147,8 @@ pub(crate) fn read(path: &Path) -> Result<Vec<u8>, FileError> {
     let mut file = file.take(HEADER_LENGTH as u64);
     file.read_to_end(&mut bytes).map_err(unreadable)?;
     file.set_limit(Header::read(&bytes)?.file_length + 1 - HEADER_LENGTH as u64);
+    let on_disk = file.get_ref().metadata().map_or(0, |it| it.len());
+    bytes.reserve(on_disk.min(file.limit()) as usize);
     file.read_to_end(&mut bytes).map_err(unreadable)?;
     Ok(bytes)
 }
@@ -164,13 +170,22 @@ pub(crate) fn pack(part: &impl Serialize) -> Vec<u8> {
 /// As [`pack`], in stored blocks: for a part that is large and would shrink too little for the time.
 pub(crate) fn pack_plainly(part: &impl Serialize) -> Vec<u8> {
     const BLOCK: usize = u16::MAX as usize;
-    let plain = encode(part);
-    let mut stream = Vec::with_capacity(plain.len() + plain.len() / 1000 + 16);
-    for (block, is_last) in plain.chunks(BLOCK).map(|it| (it, 0)).chain([(&[][..], 1)]) {
-        let length = block.len() as u16;
-        stream.push(is_last);
-        stream.extend([length, !length].map(u16::to_le_bytes).as_flattened());
-        stream.extend(block);
+    const HEAD: usize = 5;
+    // Counting first is quicker than growing. The spare room is for the rest of the file.
+    let size = postcard::serialize_with_flavor(part, postcard::ser_flavors::Size::default())
+        .expect(KNOWN_LENGTHS);
+    let room = Vec::with_capacity(2 * size);
+    let mut stream = postcard::to_extend(part, room).expect(KNOWN_LENGTHS);
+    let last = size.div_ceil(BLOCK);
+    stream.resize(size + HEAD * (last + 1), 0);
+    // From the back, so that each block moves into free room. The last is empty.
+    for block in (0..=last).rev() {
+        let [from, to] = [block, block + 1].map(|it| size.min(it * BLOCK));
+        let (at, length) = (from + HEAD * block, (to - from) as u16);
+        stream.copy_within(from..to, at + HEAD);
+        stream[at] = u8::from(block == last);
+        stream[at + 1..at + HEAD]
+            .copy_from_slice([length, !length].map(u16::to_le_bytes).as_flattened());
     }
     stream
 }
@@ -194,7 +209,7 @@ pub(crate) fn damaged(cause: impl ToString) -> FileError {
 }
 
 pub(crate) fn encode(value: &impl Serialize) -> Vec<u8> {
-    postcard::to_stdvec(value).expect("every sequence knows its length")
+    postcard::to_stdvec(value).expect(KNOWN_LENGTHS)
 }
 
 fn decode<'a, T: Deserialize<'a>>(bytes: &'a [u8]) -> Result<T, FileError> {
@@ -207,6 +222,14 @@ fn decode<'a, T: Deserialize<'a>>(bytes: &'a [u8]) -> Result<T, FileError> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn stored_blocks_unpack_whatever_their_length() {
+        for length in (0..3).chain(65_528..65_540).chain(131_064..131_074) {
+            let part: Vec<u8> = (0..length).map(|it| (it % 251) as u8).collect();
+            assert!(unpack::<Vec<u8>>(&pack_plainly(&part)).unwrap() == part);
+        }
+    }
 
     #[test]
     fn a_part_that_packs_very_well_is_padded_until_it_unpacks() {

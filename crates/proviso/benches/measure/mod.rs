@@ -8,13 +8,16 @@ use crate::usage;
 /// Each command is run this many times.
 const RUNS: usize = 7;
 
-/// The median wall and processor seconds, and peak MiB, of `proviso synth MISSION -o FILE`.
-pub fn synth(mission: &Path, output: &Path, earlier: Option<&Path>) -> [f64; 3] {
-    let runs = [(); RUNS].map(|()| once(mission, output, earlier));
-    [0, 1, 2].map(|figure| {
-        let mut values = runs.map(|run| run[figure]);
-        values.sort_by(f64::total_cmp);
-        values[RUNS / 2]
+/// For each mission, the median wall and processor seconds, and peak MiB, of `proviso synth MISSION
+/// -o FILE`, with `--from` if it has an earlier controller. They take turns, as a machine's speed drifts.
+pub fn synth<const N: usize>(jobs: [(&Path, Option<&Path>); N], output: &Path) -> [[f64; 3]; N] {
+    let runs = [(); RUNS].map(|()| jobs.map(|(mission, earlier)| once(mission, output, earlier)));
+    std::array::from_fn(|job| {
+        [0, 1, 2].map(|figure| {
+            let mut values = runs.map(|run| run[job][figure]);
+            values.sort_by(f64::total_cmp);
+            values[RUNS / 2]
+        })
     })
 }
 

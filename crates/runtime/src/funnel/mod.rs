@@ -21,6 +21,8 @@ mod strategy;
 mod tracker;
 mod validate;
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 pub use affine::{AffineLaw, Matrix};
@@ -40,9 +42,9 @@ pub struct FunnelController {
     /// The feedback law that all funnels share, up to their centres.
     pub law: Law,
     /// The funnels and their zones.
-    pub atlas: Atlas,
+    pub atlas: Arc<Atlas>,
     /// The trees. The first is [`HOLD`].
-    pub policies: Vec<Policy>,
+    pub policies: Vec<Arc<Policy>>,
     /// Which policy to follow when.
     pub strategy: Strategy,
     /// A monitor for each assumption, to name the one that is owed or broken.

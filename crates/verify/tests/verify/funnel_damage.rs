@@ -1,8 +1,10 @@
 //! Each way of damaging a funnel controller is caught by the check that answers for it.
 
+use std::sync::Arc;
+
 use proviso_model::{Bundle, Mission};
 use proviso_runtime::funnel::{
-    AffineLaw, Funnel, FunnelController, HOLD, Law, Plan, RobotLaw, Transition,
+    AffineLaw, Atlas, Funnel, FunnelController, HOLD, Law, Plan, RobotLaw, Transition,
 };
 use proviso_runtime::{Body, Controller, Node};
 
@@ -35,10 +37,17 @@ fn assert_all_fail(original: &Controller, cases: &[Case<FunnelController>]) {
     }
 }
 
+fn atlas(body: &mut FunnelController) -> &mut Atlas {
+    Arc::make_mut(&mut body.atlas)
+}
+
 /// Lengthens the first zone, and its plans too, or else the file would not even load.
 fn overlap_the_first_zones(body: &mut FunnelController) {
-    body.atlas.zones[0].funnels.end += 1;
-    let plans = body.policies.iter_mut().flat_map(|it| &mut it.plans);
+    atlas(body).zones[0].funnels.end += 1;
+    let plans = body
+        .policies
+        .iter_mut()
+        .flat_map(|it| &mut Arc::make_mut(it).plans);
     for plan in plans.filter(|plan| plan.zone == 0) {
         plan.costs.push(plan.costs[0]);
         plan.parents.push(plan.parents[0]);
@@ -49,12 +58,16 @@ fn overlap_the_first_zones(body: &mut FunnelController) {
 fn open_funnel(body: &mut FunnelController) -> &mut Funnel {
     let mut zones = body.atlas.zones.iter();
     let zone = zones.find(|it| it.inside.is_empty() && it.straddled.is_empty());
-    &mut body.atlas.funnels[zone.unwrap().funnels.start as usize]
+    let first = zone.unwrap().funnels.start as usize;
+    &mut atlas(body).funnels[first]
 }
 
 /// The largest plan that has other zones to go to.
 fn passing_plan(body: &mut FunnelController) -> &mut Plan {
-    let plans = body.policies.iter_mut().flat_map(|it| &mut it.plans);
+    let plans = body
+        .policies
+        .iter_mut()
+        .flat_map(|it| &mut Arc::make_mut(it).plans);
     let passing = plans.filter(|it| !it.is_target && !it.successors.is_empty());
     passing.max_by_key(|it| it.costs.len()).unwrap()
 }
@@ -77,11 +90,11 @@ fn any_basin_that_is_widened_or_moved_onto_a_wall_is_caught() {
         let widest = funnels.iter().map(|it| it.radius).fold(0.0, f64::max);
         for index in (0..funnels.len()).step_by(funnels.len() / 12) {
             let wider = damaged(controller, |it| {
-                it.atlas.funnels[index].radius += 5.0 * widest
+                atlas(it).funnels[index].radius += 5.0 * widest
             });
             assert_fails(&wider, "basins", &format!("funnel {index} at"));
             let moved = damaged(controller, |it| {
-                it.atlas.funnels[index].center[0] += 40.0 * widest
+                atlas(it).funnels[index].center[0] += 40.0 * widest
             });
             assert_fails(&moved, "basins", &format!("funnel {index} at"));
         }
@@ -91,7 +104,12 @@ fn any_basin_that_is_widened_or_moved_onto_a_wall_is_caught() {
 #[test]
 fn basins_are_checked_to_a_hundredth_of_a_millimetre() {
     let wider: Case<FunnelController> = (
-        |it| it.atlas.funnels.iter_mut().for_each(|it| it.radius += 1e-5),
+        |it| {
+            atlas(it)
+                .funnels
+                .iter_mut()
+                .for_each(|it| it.radius += 1e-5)
+        },
         "basins",
         "lets the robot touch",
     );
@@ -108,17 +126,17 @@ fn damage_to_the_atlas_is_caught() {
     let cases: &[Case<FunnelController>] = &[
         (|it| open_funnel(it).radius = 1e-9, "basins", "does not hold its core"),
         (|it| open_funnel(it).center[3] = 0.1, "structure", "coordinates"),
-        (|it| it.atlas.zones[1].first_place += 1, "structure", "places of zone 1"),
+        (|it| atlas(it).zones[1].first_place += 1, "structure", "places of zone 1"),
         (overlap_the_first_zones, "structure", "zone 0"),
-        (|it| it.atlas.zones.iter_mut().for_each(|it| it.inside.clear()), "regions", "counts as outside"),
-        (|it| it.atlas.zones.iter_mut().filter(|it| it.straddled.is_empty()).for_each(|it| it.inside = vec![0]), "regions", "counts as inside"),
+        (|it| atlas(it).zones.iter_mut().for_each(|it| it.inside.clear()), "regions", "counts as outside"),
+        (|it| atlas(it).zones.iter_mut().filter(|it| it.straddled.is_empty()).for_each(|it| it.inside = vec![0]), "regions", "counts as inside"),
         (|it| it.entry_depths[0] = -0.1, "regions", "is read as entered"),
         (|it| it.entry_depths[0] = f64::NAN, "regions", "is read as entered"),
     ];
     assert_all_fail(&OFFICE, cases);
     assert_all_fail(&DRONE, cases);
     let unlimited = |it: &mut FunnelController| {
-        (it.atlas.funnels.iter_mut()).for_each(|it| it.speed_limit *= 1.01);
+        (atlas(it).funnels.iter_mut()).for_each(|it| it.speed_limit *= 1.01);
     };
     assert_fails(&damaged(&OFFICE, unlimited), "basins", "speed mask");
 }
@@ -223,8 +241,8 @@ fn damage_to_a_policy_is_caught() {
         (|it| passing_plan(it).costs[0] = f32::NAN, "hand-overs", "NaN"),
         (|it| passing_plan(it).successors.clear(), "hand-overs", "not among its successors"),
         (|it| passing_plan(it).is_target = true, "hand-overs", "out of its target"),
-        (|it| it.policies[1].plans.retain(|it| !it.is_target), "hand-overs", "policy"),
-        (|it| it.policies[1].plans.reverse(), "structure", "not sorted"),
+        (|it| Arc::make_mut(&mut it.policies[1]).plans.retain(|it| !it.is_target), "hand-overs", "policy"),
+        (|it| Arc::make_mut(&mut it.policies[1]).plans.reverse(), "structure", "not sorted"),
     ];
     assert_all_fail(&OFFICE, cases);
     assert_all_fail(&DRONE, cases);
