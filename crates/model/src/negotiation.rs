@@ -5,6 +5,7 @@ use std::path::Path;
 
 use proviso_logic::Formula;
 
+use crate::discrete::tokens::is_in_word;
 use crate::discrete::{Discrete, Fairness, Finite, Term};
 use crate::error::{Error, Result, quoted};
 use crate::files;
@@ -173,7 +174,7 @@ impl Party {
 
 fn check_name(node: &Node) -> Result<()> {
     let name = node.text_of("a name")?;
-    let is_allowed = |c: char| c.is_alphanumeric() || matches!(c, '_' | '-');
+    let is_allowed = |c: char| is_in_word(c) || c == '-';
     if (1..=100).contains(&name.len()) && name.chars().all(is_allowed) {
         return Ok(());
     }

@@ -27,7 +27,7 @@ mod parse;
 mod read;
 mod scope;
 mod term;
-mod tokens;
+pub(crate) mod tokens;
 mod typed;
 mod variable;
 

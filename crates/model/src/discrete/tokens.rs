@@ -68,8 +68,9 @@ pub(super) fn tokens(text: &str) -> Vec<Token<'_>> {
     tokens
 }
 
-fn is_in_word(c: char) -> bool {
-    c.is_alphanumeric() || c == '_'
+/// Marks that combine with a letter have no width, and many scripts need them.
+pub(crate) fn is_in_word(c: char) -> bool {
+    c.is_alphanumeric() || c == '_' || unicode_width::UnicodeWidthChar::width(c) == Some(0)
 }
 
 /// Whether an expression can use `text` as a name.

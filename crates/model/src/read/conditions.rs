@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::context::Names;
+use crate::discrete::tokens::is_in_word;
 use crate::discrete::{Discrete, Domain, Finite, Term};
 use crate::error::Result;
 use crate::yaml::{Node, Table};
@@ -101,10 +102,8 @@ pub(super) fn add_atoms(
             Err(_) => continue,
         };
         for atom in atoms {
-            let is_condition = model.names().any(|name| *name == atom.name)
-                || atom
-                    .name
-                    .contains(|c: char| !c.is_alphanumeric() && c != '_');
+            let is_condition =
+                model.names().any(|name| *name == atom.name) || !atom.name.chars().all(is_in_word);
             if is_condition && !names.contains(&atom.name) {
                 let start = atom.span.start + usize::from(text[atom.span.clone()].starts_with('"'));
                 let part = start..atom.span.end - (start - atom.span.start);

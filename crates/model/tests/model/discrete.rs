@@ -164,6 +164,14 @@ fn mistakes_are_named_at_their_line() {
 }
 
 #[test]
+fn names_may_have_combining_marks() {
+    for name in ["lampe\u{308}", "बत्ती", "ไฟฟ้า"] {
+        let system = read(&SYSTEM.replace("lamp", name)).unwrap();
+        assert_eq!(system.state[2].name, name);
+    }
+}
+
+#[test]
 fn no_cut_of_a_system_panics() {
     let cuts = (0..SYSTEM.len()).flat_map(|at| [1, 3, 8].map(|length| (at, at + length)));
     let cut = |(from, to)| format!("{}{}", &SYSTEM[..from], SYSTEM.get(to..).unwrap_or(""));
