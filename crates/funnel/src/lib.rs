@@ -2,39 +2,21 @@
 //!
 //! It follows Nayak et al., *Context-triggered Abstraction-based Control Design* (2023): initial
 //! game, strategy template, reach-while-avoid objectives, policies, augmented game, final template.
-//! Here a policy is a tree of funnels, and the game sees zones of funnels.
+//! Here a policy is a tree of funnels, and the game sees zones of funnels. `roadmap` builds the
+//! funnels and the trees, and `game` switches between the trees; only `game` imports the other.
 
-mod cover;
-mod explain;
-mod explorer;
-mod final_game;
-mod found;
-mod free_game;
-mod honesty;
-mod labels;
-mod letters;
-mod live_groups;
-mod machine;
-mod network;
-mod objectives;
-mod pairing;
-mod policies;
-mod reuse;
-mod rules;
-mod search;
-mod space;
-mod trees;
-mod warnings;
+mod game;
+mod roadmap;
+mod words;
 
 use proviso_model::Mission;
+use proviso_runtime::funnel::{Atlas, FunnelController};
 use proviso_runtime::{
     Body, Cause, Controller, Explanation, Interrupted, Outcome, Progress, Verdict,
 };
 
-use found::Found;
-use reuse::Earlier;
-use rules::Rules;
-use search::Ground;
+use game::{Earlier, Found};
+use roadmap::balls::{self, Balls};
 
 /// Synthesises a controller.
 ///
@@ -42,7 +24,7 @@ use search::Ground;
 /// system touches nothing and keeps its limits, and the guarantees hold if the assumptions do.
 /// `docs/funnel-certificate.md` says exactly what that covers. The result depends on the mission alone.
 pub fn synthesize(mission: &Mission, progress: &dyn Progress) -> Result<Outcome, Interrupted> {
-    from_the_ground(mission, None, progress)
+    on_balls(mission, None, &[], progress)
 }
 
 /// As [`synthesize`], reusing what it can of an `earlier` controller, and without the policies
@@ -75,12 +57,17 @@ pub fn resynthesize(
     }
     let earlier = Earlier {
         mission: earlier.mission(),
-        body,
+        switching: &body.switching(),
         withdrawn,
     };
     let misfit = earlier.misfit(mission);
     let adapted = if misfit.is_none() {
-        adapt(mission, earlier, progress)?
+        let funnels = body.atlas.funnels.iter().map(|it| (&it.center, it.radius));
+        let start_nodes = balls::holding_start(mission, &body.law, funnels);
+        let (law, atlas) = (body.law.clone(), body.atlas.clone());
+        let join =
+            |it: Found| Body::Funnel(FunnelController::new(mission, law, atlas, it.switching));
+        game::adapt(mission, earlier, &start_nodes, join, progress)?
     } else {
         None
     };
@@ -91,7 +78,10 @@ pub fn resynthesize(
     ];
     let mut outcome = match adapted {
         Some((outcome, _)) => outcome,
-        None => from_the_ground(mission, Some(earlier), progress)?,
+        None => {
+            let atlas = misfit.is_none().then(|| (&*body.atlas, earlier.named()));
+            on_balls(mission, atlas, withdrawn, progress)?
+        }
     };
     outcome
         .warnings
@@ -103,38 +93,15 @@ pub fn resynthesize(
     Ok(outcome)
 }
 
-/// A success with the earlier policies alone, and whether the strategy was kept too.
-fn adapt(
+/// Synthesises on a roadmap of balls: a new one, or an `earlier` atlas with the regions that it
+/// tells apart.
+fn on_balls(
     mission: &Mission,
-    earlier: Earlier,
-    progress: &dyn Progress,
-) -> Result<Option<(Outcome, bool)>, Interrupted> {
-    progress.begin("trying the earlier policies", 0.0)?;
-    let rules = Rules::to_prove(mission)?;
-    let alphabet = rules::alphabet(mission, &earlier.labels().0)?;
-    if honesty::invites_sabotage(mission, &rules)
-        || explain::vacuity(mission, &alphabet, progress)?.is_some()
-    {
-        return Ok(None);
-    }
-    let (adapted, idle) = rayon::join(
-        || earlier.adapt(mission, &rules, &alphabet, progress),
-        || warnings::idle_parts(mission, &alphabet, progress),
-    );
-    let Some((found, kept_strategy)) = adapted? else {
-        return Ok(None);
-    };
-    let mut outcome = success(mission, found);
-    outcome.warnings = idle?;
-    Ok(Some((outcome, kept_strategy)))
-}
-
-fn from_the_ground(
-    mission: &Mission,
-    earlier: Option<Earlier>,
+    earlier: Option<(&Atlas, Vec<u32>)>,
+    withdrawn: &[String],
     progress: &dyn Progress,
 ) -> Result<Outcome, Interrupted> {
-    let space = match space::of(mission)? {
+    let space = match balls::space::of(mission)? {
         Ok(space) => space,
         Err(why) => {
             let explanation = Explanation::new(
@@ -145,59 +112,12 @@ fn from_the_ground(
             return Ok(Outcome::refused(Verdict::Unrealizable, explanation));
         }
     };
-    let ground = Ground::survey(mission, &*space, earlier, progress)?;
-    if ground.start_sites.is_empty() {
-        let explanation = explain::no_room_to_start(mission, &*space);
+    let (atlas, regions) = earlier.unzip();
+    let regions = regions.unwrap_or_else(|| game::named_regions(mission));
+    let balls = Balls::new(mission, &*space, regions, atlas, progress)?;
+    if let Some(explanation) = balls.no_room_to_start() {
         return Ok(Outcome::refused(Verdict::Unrealizable, explanation));
     }
-    if let Some(explanation) = explain::vacuity(mission, &ground.alphabet, progress)? {
-        return Ok(Outcome::refused(Verdict::Vacuous, explanation));
-    }
-    let rules = Rules::to_prove(mission)?;
-    let (found, idle) = rayon::join(
-        || honesty::search(&ground, &rules, progress),
-        || warnings::idle_parts(mission, &ground.alphabet, progress),
-    );
-    let mut outcome = match found? {
-        Some((found, warning)) => {
-            let mut outcome = success(mission, found);
-            outcome.warnings.extend(warning);
-            outcome
-        }
-        None => Outcome::refused(
-            Verdict::Unrealizable,
-            explain::refusal(&ground, &rules, progress)?,
-        ),
-    };
-    outcome.warnings.extend(idle?);
-    Ok(outcome)
-}
-
-/// Passes on cancellation alone, for the many small solves inside one stage.
-struct Quiet<'a>(&'a dyn Progress);
-
-impl Progress for Quiet<'_> {
-    fn report(&self, _stage: &str, _fraction: f64) {}
-
-    fn cancelled(&self) -> bool {
-        self.0.cancelled()
-    }
-}
-
-fn success(mission: &Mission, found: Found) -> Outcome {
-    let body = found.body;
-    let figures = [
-        ("funnels", body.atlas.funnels.len()),
-        ("zones", body.atlas.zones.len()),
-        ("policies", body.policies.len()),
-        ("automaton_states", body.strategy.situations.len()),
-        ("game_vertices", found.game_vertices),
-    ];
-    let controller = Controller::new(mission.clone(), Body::Funnel(body));
-    let mut outcome =
-        Outcome::realizable(controller.expect("the engine builds well-formed controllers"));
-    outcome
-        .figures
-        .extend(figures.map(|(name, count)| (name, count as f64)));
-    outcome
+    let body = |found: Found| Body::Funnel(balls.controller(&found.order, found.switching));
+    game::solve(mission, &balls, withdrawn, body, progress)
 }

@@ -18,11 +18,13 @@ mod robot_law;
 mod run;
 mod smoother;
 mod strategy;
+mod switching;
 mod tracker;
 mod validate;
 
 use std::sync::Arc;
 
+use proviso_model::Mission;
 use serde::{Deserialize, Serialize};
 
 pub use affine::{AffineLaw, Matrix};
@@ -33,6 +35,7 @@ pub use policy::{HOLD, Plan, Policy};
 pub use robot_law::{RobotLaw, Steering};
 pub(crate) use run::FunnelRun;
 pub use strategy::{Move, OutputChoice, Situation, Strategy, Transition};
+pub use switching::Switching;
 
 use crate::RuleMonitor;
 
@@ -54,6 +57,34 @@ pub struct FunnelController {
 }
 
 impl FunnelController {
+    /// Joins funnels to a discrete half that has the same zones.
+    pub fn new(mission: &Mission, law: Law, atlas: Arc<Atlas>, switching: Switching) -> Self {
+        // A region too thin to hold a funnel would never be entered by the whole error.
+        let entry_depth =
+            |region: u32| match atlas.zones.iter().any(|zone| zone.inside.contains(&region)) {
+                true => law.measurement_error(),
+                false => 0.0,
+            };
+        Self {
+            entry_depths: (0..mission.regions.len() as u32).map(entry_depth).collect(),
+            law,
+            atlas,
+            policies: switching.policies,
+            strategy: switching.strategy,
+            assumptions: switching.assumptions,
+        }
+    }
+
+    /// A copy of its discrete half.
+    pub fn switching(&self) -> Switching {
+        Switching::new(
+            self.atlas.zones.clone(),
+            self.policies.clone(),
+            self.strategy.clone(),
+            self.assumptions.clone(),
+        )
+    }
+
     /// Points around a funnel's basin, projected on the first two state variables.
     pub fn outline(&self, funnel: u32, points: usize) -> Vec<[f64; 2]> {
         self.law

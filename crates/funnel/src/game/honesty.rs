@@ -1,0 +1,129 @@
+//! Winning by keeping the guarantees, and not by making an assumption fail.
+
+use proviso_logic::Formula;
+use proviso_model::{Mission, Proposition};
+use proviso_runtime::{Interrupted, Progress};
+
+use super::found::Found;
+use super::letters::Conduct;
+use super::machine::Machine;
+use super::objectives::InitialGame;
+use super::rules::{Rules, rewrite};
+use super::search::Ground;
+use crate::game::quiet::Quiet;
+
+/// A controller, and a warning if its win may depend on breaking an assumption.
+///
+/// The promise that something happens in the end is left out if the system could keep it from
+/// happening, say by standing in a doorway for ever, and the mission can be won without it.
+pub fn search(
+    ground: &Ground,
+    rules: &Rules,
+    progress: &dyn Progress,
+) -> Result<Option<(Found, Option<String>)>, Interrupted> {
+    let mission = ground.mission;
+    let Some(mut found) = ground.search(rules, Conduct::Honest, progress)? else {
+        // Without a start, a run could be won by breaking an assumption with its first letter.
+        if mission.start.is_none()
+            || !rules
+                .assumptions
+                .iter()
+                .any(|it| is_influenced(mission, it))
+        {
+            return Ok(None);
+        }
+        let warning = "the win depends on breaking an assumption: the controller goes where the environment cannot keep them all, and stops there";
+        let found = ground.search(rules, Conduct::Ruthless, progress)?;
+        return Ok(found.map(|found| (found, Some(warning.into()))));
+    };
+    if !rules
+        .assumptions
+        .iter()
+        .any(|it| is_influenced(mission, it))
+    {
+        return Ok(Some((found, None)));
+    }
+    let quiet = &Quiet(progress);
+    let (mut kept, mut needed) = (rules.clone(), Vec::new());
+    for (index, rule) in mission.assume.iter().enumerate() {
+        if is_safety(&rules.assumptions[index]) {
+            continue;
+        }
+        let relevant = (0..)
+            .zip(&rules.assumptions)
+            .filter(|(other, it)| *other == index || is_safety(it));
+        let sabotage = Rules {
+            assumptions: relevant.map(|(_, it)| it.clone()).collect(),
+            guarantees: vec![Formula::Constant(false)],
+            breach_is_final: false,
+        };
+        if can_ever_win(ground, &sabotage, quiet)? {
+            let mut fewer = kept.clone();
+            fewer.assumptions[index] = without_deadlines(&rules.assumptions[index]);
+            match ground.search(&fewer, Conduct::Honest, quiet)? {
+                Some(without) => (found, kept) = (without, fewer),
+                None => needed.push(format!("`{}`", rule.text)),
+            }
+        }
+    }
+    let warning = (!needed.is_empty()).then(|| {
+        format!(
+            "the win may depend on breaking an assumption: the controller can keep {} from coming true, and none was found without relying on it",
+            needed.join(" and ")
+        )
+    });
+    Ok(Some((found, warning)))
+}
+
+/// Whether a system that jumps at will wins from any state, at the start or later.
+fn can_ever_win(
+    ground: &Ground,
+    rules: &Rules,
+    progress: &dyn Progress,
+) -> Result<bool, Interrupted> {
+    let Some(machine) = Machine::new(ground.mission, rules, &ground.alphabet, progress)? else {
+        return Ok(false);
+    };
+    let game = InitialGame::solve(&machine, &ground.graph().labels, Conduct::Honest, progress)?;
+    Ok(game
+        .explored
+        .game
+        .vertices()
+        .any(|vertex| game.template.wins(vertex)))
+}
+
+/// Whether the controller might make one of the assumptions fail by what it never does.
+pub fn invites_sabotage(mission: &Mission, rules: &Rules) -> bool {
+    let mut assumptions = rules.assumptions.iter();
+    assumptions.clone().any(|it| is_influenced(mission, it)) && !assumptions.all(is_safety)
+}
+
+/// Whether the formula names something that the controller decides.
+fn is_influenced(mission: &Mission, formula: &Formula) -> bool {
+    let mut named = formula
+        .atoms()
+        .into_iter()
+        .map(|name| mission.proposition(name));
+    named.any(|it| matches!(it, Some(Proposition::Region(_) | Proposition::Output(_))))
+}
+
+/// Whether the formula's form shows that it can be broken only in finite time.
+fn is_safety(formula: &Formula) -> bool {
+    fn waits(formula: &Formula) -> bool {
+        use Formula::{Finally, StrongRelease, Until};
+        matches!(formula, Finally(_) | Until(..) | StrongRelease(..))
+            || formula.operands().any(waits)
+    }
+    !waits(&formula.negation_normal_form())
+}
+
+/// A weaker formula, in which whatever had to come in the end need never come.
+fn without_deadlines(formula: &Formula) -> Formula {
+    use Formula::*;
+    rewrite(formula, &|part| match part {
+        Finally(_) => Constant(true),
+        Until(first, then) => WeakUntil(first, then),
+        StrongRelease(first, then) => Release(first, then),
+        other => other,
+    })
+}

@@ -1,0 +1,139 @@
+//! The game half of the engine: from a [`Roadmap`] and the rules to a strategy that switches
+//! between policies. It knows no feedback law and no geometry.
+
+mod conflict;
+mod explain;
+mod explorer;
+mod final_game;
+mod found;
+mod free_game;
+mod honesty;
+mod letters;
+mod live_groups;
+mod machine;
+mod objectives;
+mod pairing;
+mod quiet;
+mod reuse;
+mod rules;
+mod search;
+mod vacuity;
+mod warnings;
+
+use proviso_model::Mission;
+use proviso_runtime::{Body, Controller, Interrupted, Outcome, Progress, Verdict};
+
+pub use found::Found;
+pub use reuse::Earlier;
+
+use crate::roadmap::Roadmap;
+use rules::Rules;
+use search::Ground;
+use vacuity::vacuity;
+
+/// The regions that a roadmap for `mission` must tell apart, in order.
+pub fn named_regions(mission: &Mission) -> Vec<u32> {
+    rules::named_regions(mission, mission.assume.iter().chain(&mission.guarantee))
+}
+
+/// The verdict on a roadmap that has a start node. `body` joins the roadmap to what the game has
+/// found, and the policies named in `withdrawn` are not used.
+pub fn solve(
+    mission: &Mission,
+    roadmap: &dyn Roadmap,
+    withdrawn: &[String],
+    body: impl FnOnce(Found) -> Body,
+    progress: &dyn Progress,
+) -> Result<Outcome, Interrupted> {
+    match attempt(mission, roadmap, withdrawn, body, progress)? {
+        Some(outcome) => Ok(outcome),
+        None => refuse(mission, roadmap, withdrawn, progress),
+    }
+}
+
+/// As [`solve`], but `None` in place of an explained refusal, which can cost many more games.
+pub fn attempt(
+    mission: &Mission,
+    roadmap: &dyn Roadmap,
+    withdrawn: &[String],
+    body: impl FnOnce(Found) -> Body,
+    progress: &dyn Progress,
+) -> Result<Option<Outcome>, Interrupted> {
+    let ground = Ground::new(mission, roadmap, withdrawn)?;
+    if let Some(explanation) = vacuity(mission, &ground.alphabet, progress)? {
+        return Ok(Some(Outcome::refused(Verdict::Vacuous, explanation)));
+    }
+    let rules = Rules::to_prove(mission)?;
+    let (found, idle) = rayon::join(
+        || honesty::search(&ground, &rules, progress),
+        || warnings::idle_parts(mission, &ground.alphabet, progress),
+    );
+    let Some((found, warning)) = found? else {
+        return Ok(None);
+    };
+    let mut outcome = success(mission, found, body);
+    outcome.warnings.extend(warning);
+    outcome.warnings.extend(idle?);
+    Ok(Some(outcome))
+}
+
+/// The refusal of a mission for which [`attempt`] has found nothing.
+pub fn refuse(
+    mission: &Mission,
+    roadmap: &dyn Roadmap,
+    withdrawn: &[String],
+    progress: &dyn Progress,
+) -> Result<Outcome, Interrupted> {
+    let ground = Ground::new(mission, roadmap, withdrawn)?;
+    let explanation = explain::refusal(&ground, &Rules::to_prove(mission)?, progress)?;
+    let mut outcome = Outcome::refused(Verdict::Unrealizable, explanation);
+    outcome.warnings = warnings::idle_parts(mission, &ground.alphabet, progress)?;
+    Ok(outcome)
+}
+
+/// A success with the earlier policies alone, and whether the strategy was kept too. The start
+/// nodes are numbered as in the earlier controller, and so is the result.
+pub fn adapt(
+    mission: &Mission,
+    earlier: Earlier,
+    start_nodes: &[u32],
+    body: impl FnOnce(Found) -> Body,
+    progress: &dyn Progress,
+) -> Result<Option<(Outcome, bool)>, Interrupted> {
+    progress.begin("trying the earlier policies", 0.0)?;
+    let rules = Rules::to_prove(mission)?;
+    let alphabet = rules::alphabet(mission, &earlier.labels().0)?;
+    if honesty::invites_sabotage(mission, &rules)
+        || vacuity(mission, &alphabet, progress)?.is_some()
+    {
+        return Ok(None);
+    }
+    let (adapted, idle) = rayon::join(
+        || earlier.adapt(mission, start_nodes, &rules, &alphabet, progress),
+        || warnings::idle_parts(mission, &alphabet, progress),
+    );
+    let Some((found, kept_strategy)) = adapted? else {
+        return Ok(None);
+    };
+    let mut outcome = success(mission, found, body);
+    outcome.warnings = idle?;
+    Ok(Some((outcome, kept_strategy)))
+}
+
+fn success(mission: &Mission, found: Found, body: impl FnOnce(Found) -> Body) -> Outcome {
+    let switching = &found.switching;
+    let figures = [
+        ("funnels", found.order.len()),
+        ("zones", switching.zones.len()),
+        ("policies", switching.policies.len()),
+        ("automaton_states", switching.strategy.situations.len()),
+        ("game_vertices", found.game_vertices),
+    ];
+    let controller = Controller::new(mission.clone(), body(found));
+    let mut outcome =
+        Outcome::realizable(controller.expect("the engine builds well-formed controllers"));
+    outcome
+        .figures
+        .extend(figures.map(|(name, count)| (name, count as f64)));
+    outcome
+}
