@@ -24,7 +24,17 @@ use roadmap::balls::{self, Balls};
 /// system touches nothing and keeps its limits, and the guarantees hold if the assumptions do.
 /// `docs/funnel-certificate.md` says exactly what that covers. The result depends on the mission alone.
 pub fn synthesize(mission: &Mission, progress: &dyn Progress) -> Result<Outcome, Interrupted> {
+    require_disc(mission)?;
     on_balls(mission, None, &[], progress)
+}
+
+fn require_disc(mission: &Mission) -> Result<(), Interrupted> {
+    if !mission.needs_tubes() {
+        return Ok(());
+    }
+    Err(Interrupted::Unsupported(
+        "disc funnels cannot cover `footprint`, `max_reverse_speed`, `lag`, `slip`, `turn_slip` or a region's `heading`".into(),
+    ))
 }
 
 /// As [`synthesize`], reusing what it can of an `earlier` controller, and without the policies
@@ -37,6 +47,7 @@ pub fn resynthesize(
     withdrawn: &[String],
     progress: &dyn Progress,
 ) -> Result<Outcome, Interrupted> {
+    require_disc(mission)?;
     #[allow(irrefutable_let_patterns)]
     let Body::Funnel(body) = earlier.body() else {
         return Err(Interrupted::Unsupported(

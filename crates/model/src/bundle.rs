@@ -15,7 +15,7 @@ pub struct Bundle {
     /// The mission's text.
     pub text: String,
     /// The other files, by their paths from the mission's folder, as the references spell them.
-    /// A fleet's crossing is kept here too, under a name that no file can have.
+    /// Names that begin with a zero byte, as no file's can, hold other data, such as a fleet's crossing.
     #[serde(with = "whole_files")]
     pub files: BTreeMap<String, Vec<u8>>,
 }

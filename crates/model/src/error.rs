@@ -54,6 +54,12 @@ impl Error {
         error
     }
 
+    /// This error at the place of another: for text that was nested in a file as one value.
+    pub(crate) fn moved_to(mut self, other: Self) -> Self {
+        (self.0.file, self.0.place) = (other.0.file, other.0.place);
+        self
+    }
+
     /// Sets the advice.
     pub fn help(mut self, help: impl Into<String>) -> Self {
         self.0.help = Some(help.into());

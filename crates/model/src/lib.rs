@@ -2,6 +2,7 @@
 //!
 //! This crate knows no solver.
 
+mod additions;
 mod atomic_write;
 mod bundle;
 pub mod discrete;
@@ -14,6 +15,7 @@ mod mission;
 mod negotiation;
 mod raster;
 mod read;
+mod robot;
 mod scenario;
 mod schema;
 mod shape;
@@ -33,6 +35,7 @@ pub use mission::{
 };
 pub use negotiation::{Negotiation, Party};
 pub use raster::{Raster, SpeedMask};
+pub use robot::{Dynamics, Heading, Robot};
 pub use scenario::{Event, Scenario, Trigger};
 pub use schema::{fleet_schema, mission_schema, negotiation_schema, scenario_schema};
 pub use shape::{Shape, Union};

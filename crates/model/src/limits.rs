@@ -30,6 +30,10 @@ pub const EXPRESSION_SIZE: usize = 5_000;
 pub const EXPRESSION_DEPTH: usize = 200;
 /// Corners in a polygon, or in a union's polygons together.
 pub const CORNERS: usize = 5_000;
+/// Corners in a robot's footprint.
+pub const FOOTPRINT_CORNERS: usize = 128;
+/// A robot's lag, in seconds.
+pub const LAG: f64 = 5.0;
 /// Shapes in a union.
 pub const UNION_PARTS: usize = 1_000;
 /// The magnitude of a number. A number that must be positive is at least its inverse.

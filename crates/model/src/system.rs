@@ -44,12 +44,12 @@ pub struct Variable {
     pub periodic: bool,
 }
 
-/// `system`: what moves, and how.
+/// `system`: what moves, and how. [`Mission::robot`](crate::Mission::robot) gives a robot in full.
 #[derive(Clone, Debug, PartialEq)]
 pub enum System {
-    /// A disc that moves in any direction.
+    /// A robot that moves in any direction.
     Omni(Omni),
-    /// A disc on two wheels that drives forwards and turns.
+    /// A robot on two wheels.
     DiffDrive(DiffDrive),
     /// dx/dt = A x + B u + g + disturbance.
     Affine(Affine),
@@ -76,7 +76,7 @@ pub struct DiscreteSystem {
 /// State `x y`, input `vx vy`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Omni {
-    /// Radius of the footprint, at least 0.
+    /// Radius of the disc that encloses the footprint, at least 0.
     pub radius: f64,
     /// Bound on the length of the velocity.
     pub max_speed: f64,
@@ -87,7 +87,7 @@ pub struct Omni {
 /// State `x y theta`, input `v w`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct DiffDrive {
-    /// Radius of the footprint, at least 0.
+    /// Radius of the disc that encloses the footprint, at least 0.
     pub radius: f64,
     /// Bound on v.
     pub max_speed: f64,
@@ -207,7 +207,7 @@ impl System {
         matches!(self, Self::Omni(_) | Self::DiffDrive(_))
     }
 
-    /// The radius of the footprint; 0 for a model that has none.
+    /// The radius of the disc that encloses the footprint; 0 for a model that has none.
     pub fn radius(&self) -> f64 {
         match self {
             Self::Omni(robot) => robot.radius,
@@ -278,6 +278,17 @@ impl System {
             Self::Difference(Difference { distribution, .. })
             | Self::Linear(Linear { distribution, .. }) => distribution.as_deref(),
             _ => None,
+        }
+    }
+
+    /// The engines that take this model, its default first.
+    pub(crate) fn engines(&self) -> &'static [&'static str] {
+        match self {
+            Self::Omni(_) | Self::DiffDrive(_) => &["funnel"],
+            Self::Affine(_) => &["funnel", "grid"],
+            Self::Ode(_) | Self::Difference(_) => &["grid"],
+            Self::Linear(_) => &["polytope", "grid"],
+            Self::Discrete(_) => &["discrete"],
         }
     }
 

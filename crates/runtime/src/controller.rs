@@ -95,7 +95,7 @@ impl Controller {
     /// The contents of its file. Equal controllers give equal bytes.
     pub fn to_bytes(&self) -> Vec<u8> {
         std::thread::scope(|scope| {
-            let mission = scope.spawn(|| file::pack(&*self.mission.bundle));
+            let mission = scope.spawn(|| file::pack(&*self.mission.to_bundle()));
             let (engine, body) = match &self.body {
                 Body::Funnel(body) => match &self.pact {
                     Some(pact) => ("funnel+pact", file::pack_plainly(&(pact, body))),

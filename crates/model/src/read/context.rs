@@ -160,6 +160,11 @@ pub(super) fn start(
             table["state"].numbers(system.state_dimension(), &system.state_names().join(", "))?
         }
     };
+    if system.is_robot()
+        && let Some(heading) = table["state"].list()?.get(2)
+    {
+        super::robot::angle(heading, warnings)?;
+    }
     let mut mode = table.read("mode", |mode| mode.index_in(&names.modes, "mode"))?;
     if let (None, Some(first)) = (mode, names.modes.first()) {
         warnings.push(format!(

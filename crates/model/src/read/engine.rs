@@ -114,19 +114,8 @@ pub(super) const KIND: Kind = Kind::Either(&[
     Kind::Table(DISCRETE),
 ]);
 
-/// The engines that take a model, its default first.
-fn engines_for(system: &System) -> &'static [&'static str] {
-    match system {
-        System::Omni(_) | System::DiffDrive(_) => &["funnel"],
-        System::Affine(_) => &["funnel", "grid"],
-        System::Ode(_) | System::Difference(_) => &["grid"],
-        System::Linear(_) => &["polytope", "grid"],
-        System::Discrete(_) => &["discrete"],
-    }
-}
-
 pub(super) fn engine(node: Option<&Node>, system_node: &Node, system: &System) -> Result<Engine> {
-    let (engines, model) = (engines_for(system), system.model_name());
+    let (engines, model) = (system.engines(), system.model_name());
     let kind = match node.and_then(|node| node.get("kind")) {
         None => engines[0],
         Some(given) => match given.choice(&["funnel", "grid", "polytope", "discrete"])? {

@@ -9,16 +9,19 @@ mod image_file;
 mod map;
 mod pattern;
 mod pixels;
+mod robot;
 pub(crate) mod rule;
 pub(crate) mod scenario;
 pub(crate) mod shape;
 mod system;
+mod uncertainty;
 mod variables;
 mod world;
 
 use std::path::Path;
 use std::sync::Arc;
 
+use crate::additions::Additions;
 use crate::error::{Error, Result, quoted};
 use crate::files::{self, Files};
 use crate::yaml::{self, Key, Kind, Node};
@@ -29,7 +32,7 @@ pub(crate) const MISSION: &[Key] = &[
     Key::required("system", system::KIND, "The dynamics."),
     Key::optional(
         "uncertainty",
-        Kind::Table(system::UNCERTAINTY),
+        Kind::Table(uncertainty::UNCERTAINTY),
         "Bounds on the errors that the certificate covers.",
     ),
     Key::optional(
@@ -115,15 +118,29 @@ fn mission(shown_name: &str, file_name: &str, text: &str, mut files: Files) -> R
     check_format(&root)?;
     let table = root.table("a mission", MISSION)?;
     let mut warnings = Vec::new();
-    let mut system = system::system(table)?;
+    let mut added = Additions::default();
+    let mut system = system::system(table, &mut added)?;
     let engine = engine::engine(table.get("engine"), &table["system"], &system)?;
     engine::align(table.get("engine"), &engine, &mut system)?;
-    let uncertainty = system::uncertainty(table.get("uncertainty"), &system, &engine)?;
+    let uncertainty = uncertainty::uncertainty(
+        table.get("uncertainty"),
+        &system,
+        &engine,
+        &mut added,
+        &mut warnings,
+    )?;
     let mut names = context::Names::default();
     let mut regions = match system.discrete() {
         Some(model) => conditions::regions(table, model, &mut names)?,
         None => shape::regions(table.entries("regions")?, &system, &mut names)?,
     };
+    robot::headings(
+        table.entries("regions")?,
+        &system,
+        uncertainty,
+        &mut added,
+        &mut warnings,
+    )?;
     let context = context::context(table.get("context"), &regions, &mut names)?;
     if let Some(model) = system.discrete() {
         conditions::add_atoms(table, model, &context, &mut regions, &mut names)?;
@@ -155,6 +172,7 @@ fn mission(shown_name: &str, file_name: &str, text: &str, mut files: Files) -> R
             files: files.kept,
         }),
     };
+    added.put_in(Arc::make_mut(&mut mission.bundle));
     rule::add_rules(table, &mut mission)?;
     Ok(mission)
 }

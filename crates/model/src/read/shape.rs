@@ -33,6 +33,11 @@ pub(super) const REGION: &[Key] = &[
         Kind::Boolean,
         "Whether the region holds while the footprint may touch it, not only while the centre is in it.",
     ),
+    Key::optional(
+        "heading",
+        Kind::Table(super::robot::HEADING),
+        "The region holds only while the robot also faces this way.",
+    ),
     Key::optional("circle", Kind::Table(CIRCLE), "A circle or ball."),
     Key::optional("ellipse", Kind::Table(ELLIPSE), "An ellipse or ellipsoid."),
     Key::optional("box", Kind::Table(BOX), "An axis-aligned box."),
@@ -43,7 +48,7 @@ pub(super) const REGION: &[Key] = &[
     ),
     Key::optional("union", Kind::List(&Kind::Shape), "Several shapes as one."),
 ];
-pub(crate) const SHAPE: &[Key] = REGION.split_at(1).1;
+pub(crate) const SHAPE: &[Key] = REGION.split_at(2).1;
 
 pub(super) fn regions(
     entries: &[(Node, Node)],
@@ -146,19 +151,18 @@ fn polygon(node: &Node, system: &System) -> Result<Shape> {
     if system.state_dimension() < 2 {
         return Err(node.error("a polygon needs two state variables"));
     }
+    corners(node, &system.state_names()[..2].join(", "), limits::CORNERS).map(Shape::Polygon)
+}
+
+/// The corners of a simple polygon, anticlockwise. `axes` names the two coordinates.
+pub(super) fn corners(node: &Node, axes: &str, most: usize) -> Result<Vec<[f64; 2]>> {
     let items = node.list()?;
-    if items.len() > limits::CORNERS {
+    if items.len() > most {
         return Err(node
-            .error(format!(
-                "the polygon passes the limit of {} corners",
-                limits::CORNERS
-            ))
+            .error(format!("the polygon passes the limit of {most} corners"))
             .limit());
     }
-    let corner = |item: &Node| {
-        item.numbers(2, &system.state_names()[..2].join(", "))
-            .map(|xy| [xy[0], xy[1]])
-    };
+    let corner = |item: &Node| item.numbers(2, axes).map(|xy| [xy[0], xy[1]]);
     let mut corners = items.iter().map(corner).collect::<Result<Vec<_>>>()?;
     corners.dedup();
     // Drawing tools close the outline by repeating the first corner.
@@ -177,7 +181,7 @@ fn polygon(node: &Node, system: &System) -> Result<Shape> {
     if polygon::signed_area(&corners) < 0.0 {
         corners.reverse();
     }
-    Ok(Shape::Polygon(corners))
+    Ok(corners)
 }
 
 fn union(node: &Node, system: &System) -> Result<Shape> {

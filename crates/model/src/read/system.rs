@@ -1,34 +1,23 @@
-//! `system` and `uncertainty`.
+//! `system`.
 
 use super::context::Names;
 use super::dynamics::dynamics;
+use super::robot::{DIFF_DRIVE, OMNI, diff_drive, omni};
 use super::variables::{DISTRIBUTIONS, RANGES, VARIABLES, distributions, ranges, variables};
+use crate::additions::Additions;
 use crate::discrete::Discrete;
 use crate::error::{Result, quoted};
 use crate::system::names;
-use crate::yaml::{Key, Kind, Node, Table};
-use crate::{
-    Affine, DiffDrive, Difference, Engine, Linear, Ode, Omni, System, Uncertainty, Variable,
-};
+use crate::yaml::{Key, Kind, Table};
+use crate::{Affine, Difference, Linear, Ode, System, Variable};
 
 const NUMBERS: Kind = Kind::List(&Kind::Number);
 const EXPRESSIONS: Kind = Kind::Named(&Kind::Text);
 
-const fn model(name: &'static [&'static str], description: &'static str) -> Key {
+pub(super) const fn model(name: &'static [&'static str], description: &'static str) -> Key {
     Key::required("model", Kind::Choice(name), description)
 }
 
-const RADIUS: Key = Key::required(
-    "radius",
-    Kind::NonNegative,
-    "The radius of a circle that encloses the robot, in m.",
-);
-const MAX_SPEED: Key = Key::required("max_speed", Kind::Positive, "The top speed, in m/s.");
-const MAX_ACCELERATION: Key = Key::optional(
-    "max_acceleration",
-    Kind::Positive,
-    "The greatest acceleration, in m/s².",
-);
 const STATE: Key = Key::required(
     "state",
     VARIABLES,
@@ -58,39 +47,6 @@ const DISTRIBUTION: Key = Key::optional(
     "How the noise is spread over its support. With it, the grid engine bounds probabilities.",
 );
 
-const OMNI: &[Key] = &[
-    model(
-        &["omni"],
-        "A disc that moves in any direction. State x y, input vx vy.",
-    ),
-    RADIUS,
-    MAX_SPEED,
-    MAX_ACCELERATION,
-];
-const DIFF_DRIVE: &[Key] = &[
-    model(
-        &["diff_drive"],
-        "A disc on two wheels that drives forwards. State x y theta, input v w.",
-    ),
-    RADIUS,
-    MAX_SPEED,
-    Key::required(
-        "max_turn_rate",
-        Kind::Positive,
-        "The top turn rate, in rad/s.",
-    ),
-    Key::optional(
-        "track",
-        Kind::Positive,
-        "The distance between the wheels, in m. Then |v| + |w| track/2 <= max_speed.",
-    ),
-    MAX_ACCELERATION,
-    Key::optional(
-        "max_turn_acceleration",
-        Kind::Positive,
-        "The greatest angular acceleration, in rad/s².",
-    ),
-];
 const AFFINE: &[Key] = &[
     model(&["affine"], "dx/dt = A x + B u + g."),
     STATE,
@@ -159,21 +115,23 @@ pub(super) const KIND: Kind = Kind::Either(&[
 ]);
 
 /// It is given the system and the whole mission.
-type Reader = fn(Table, Table) -> Result<System>;
+type Reader = fn(Table, Table, &mut Additions) -> Result<System>;
 
 const MODELS: &[(&str, &[Key], Reader)] = &[
-    ("omni", OMNI, |table, _| omni(table)),
-    ("diff_drive", DIFF_DRIVE, |table, _| diff_drive(table)),
-    ("affine", AFFINE, |table, _| affine(table)),
-    ("ode", ODE, |table, _| ode(table)),
-    ("difference", DIFFERENCE, |table, _| difference(table)),
-    ("linear", LINEAR, |table, _| linear(table)),
-    ("discrete", Discrete::KEYS, |_, mission| {
+    ("omni", OMNI, |table, _, added| omni(table, added)),
+    ("diff_drive", DIFF_DRIVE, |table, _, added| {
+        diff_drive(table, added)
+    }),
+    ("affine", AFFINE, |table, _, _| affine(table)),
+    ("ode", ODE, |table, _, _| ode(table)),
+    ("difference", DIFFERENCE, |table, _, _| difference(table)),
+    ("linear", LINEAR, |table, _, _| linear(table)),
+    ("discrete", Discrete::KEYS, |_, mission, _| {
         super::conditions::system(mission)
     }),
 ];
 
-pub(super) fn system(mission: Table) -> Result<System> {
+pub(super) fn system(mission: Table, added: &mut Additions) -> Result<System> {
     let node = &mission["system"];
     let models: Vec<&str> = MODELS.iter().map(|(name, ..)| *name).collect();
     node.entries()?;
@@ -185,26 +143,11 @@ pub(super) fn system(mission: Table) -> Result<System> {
         .get("model")
         .ok_or_else(missing)?
         .index_in(&models, "model")?];
-    read(node.table(&format!("the `{name}` system"), keys)?, mission)
-}
-
-fn omni(table: Table) -> Result<System> {
-    Ok(System::Omni(Omni {
-        radius: table["radius"].non_negative()?,
-        max_speed: table["max_speed"].positive()?,
-        max_acceleration: table.read("max_acceleration", Node::positive)?,
-    }))
-}
-
-fn diff_drive(table: Table) -> Result<System> {
-    Ok(System::DiffDrive(DiffDrive {
-        radius: table["radius"].non_negative()?,
-        max_speed: table["max_speed"].positive()?,
-        max_turn_rate: table["max_turn_rate"].positive()?,
-        track: table.read("track", Node::positive)?,
-        max_acceleration: table.read("max_acceleration", Node::positive)?,
-        max_turn_acceleration: table.read("max_turn_acceleration", Node::positive)?,
-    }))
+    read(
+        node.table(&format!("the `{name}` system"), keys)?,
+        mission,
+        added,
+    )
 }
 
 fn affine(table: Table) -> Result<System> {
@@ -296,57 +239,4 @@ fn matrices(table: Table, state: &[Variable], input: &[Variable]) -> Result<(Mat
             .collect::<Result<Matrix>>()
     };
     Ok((matrix("A", state)?, matrix("B", input)?))
-}
-
-pub(super) const UNCERTAINTY: &[Key] = &[
-    Key::optional(
-        "position",
-        Kind::NonNegative,
-        "The error of the position estimate, in m; 0 by default.",
-    ),
-    Key::optional(
-        "heading",
-        Kind::NonNegative,
-        "The error of the heading estimate, in rad; 0 by default.",
-    ),
-    Key::optional(
-        "velocity",
-        Kind::NonNegative,
-        "The error of the planar velocity while moving, in m/s; 0 by default.",
-    ),
-    Key::optional(
-        "latency",
-        Kind::NonNegative,
-        "From a measurement to the end of the command it causes, in s; 0.05 by default.",
-    ),
-];
-
-pub(super) fn uncertainty(
-    node: Option<&Node>,
-    system: &System,
-    engine: &Engine,
-) -> Result<Uncertainty> {
-    let default = Uncertainty::default();
-    let Some(node) = node else {
-        return Ok(default);
-    };
-    let table = node.table("`uncertainty`", UNCERTAINTY)?;
-    let read = |key: &str, applies: bool, default: f64| match table.get(key) {
-        None => Ok(default),
-        Some(value) if applies => value.non_negative(),
-        Some(value) => {
-            let (model, engine) = (system.model_name(), engine.name());
-            Err(value
-                .error(format!(
-                    "the `{engine}` engine cannot cover `{key}` for the `{model}` model"
-                ))
-                .help("state errors of the dynamics as the system's `disturbance` or `noise`"))
-        }
-    };
-    Ok(Uncertainty {
-        position: read("position", system.is_robot(), default.position)?,
-        heading: read("heading", system.is_robot(), default.heading)?,
-        velocity: read("velocity", system.is_robot(), default.velocity)?,
-        latency: read("latency", *engine == Engine::Funnel, default.latency)?,
-    })
 }

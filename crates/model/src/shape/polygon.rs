@@ -40,7 +40,7 @@ pub(super) fn crossing(segment: Segment, other: Segment) -> Option<f64> {
     (from * to < 0.0 && straddles).then(|| from / (from - to))
 }
 
-pub(super) fn signed_distance(corners: &[Point], point: Point) -> f64 {
+pub(crate) fn signed_distance(corners: &[Point], point: Point) -> f64 {
     let (mut nearest, mut inside) = (f64::INFINITY, false);
     for edge @ [a, b] in edges(corners) {
         nearest = nearest.min(squared_distance(edge, point));

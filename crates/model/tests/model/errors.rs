@@ -5,7 +5,7 @@ use proviso_model::{Error, Mission, Scenario};
 use crate::{ROOM, edited, sample_text};
 
 /// Each case replaces one text by another, in which `§` marks where the error must point.
-fn assert_refused<T: std::fmt::Debug>(
+pub fn assert_refused<T: std::fmt::Debug>(
     text: &str,
     read: impl Fn(&str) -> Result<T, Error>,
     cases: &[(&str, &str, &str)],

@@ -8,6 +8,7 @@ mod format1;
 mod fuzz;
 mod limits;
 mod maps;
+mod robots;
 mod schema;
 mod shapes;
 

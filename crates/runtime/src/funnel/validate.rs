@@ -1,6 +1,6 @@
 //! Checks of structure, so that no file can make a step panic.
 
-use proviso_model::{Mission, System};
+use proviso_model::{Dynamics, Mission};
 
 use super::tracker::Layout;
 use super::{
@@ -19,10 +19,12 @@ fn require(holds: bool, part: &str) -> Result<(), String> {
 
 impl FunnelController {
     pub(crate) fn validate(&self, mission: &Mission) -> Result<(), String> {
-        let law_fits = match (&self.law, &mission.system) {
-            (Law::Robot(law), System::Omni(_)) => law.steering.is_none() && is_sane(law),
-            (Law::Robot(law), System::DiffDrive(_)) => law.steering.is_some() && is_sane(law),
-            (Law::Affine(law), System::Affine(system)) => {
+        let law_fits = match (&self.law, mission.dynamics()) {
+            (Law::Robot(law), Dynamics::Robot(robot)) => {
+                let covers = !mission.needs_tubes();
+                covers && law.steering.is_none() == robot.is_holonomic() && is_sane(law)
+            }
+            (Law::Affine(law), Dynamics::Affine(system)) => {
                 is_shaped(law, system.state.len(), system.input.len())
             }
             _ => false,

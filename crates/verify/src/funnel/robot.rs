@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_4, PI};
 
-use proviso_model::{Mission, Raster, Region, System};
+use proviso_model::{Mission, Raster, Region};
 use proviso_runtime::funnel::{Funnel, RobotLaw};
 
 use super::ROUNDING;
@@ -14,40 +14,39 @@ use crate::report::{Finding, require};
 /// The law's limits must be no wider than the mission's, and its errors no smaller.
 fn check_constants(mission: &Mission, law: &RobotLaw) -> Result<(), Fault> {
     let or_none = |limit: Option<f64>| limit.unwrap_or(f64::INFINITY);
-    let errors = mission.uncertainty;
+    let robot = mission.robot().expect("a controller's law fits its model");
     let mut floors = vec![
-        ("position error", law.position_error, errors.position),
-        ("heading error", law.heading_error, errors.heading),
-        ("velocity error", law.velocity_error, errors.velocity),
-        ("latency", law.latency, errors.latency),
+        ("position error", law.position_error, robot.position_error()),
+        ("heading error", law.heading_error, robot.heading_error()),
+        ("velocity error", law.velocity_error, robot.velocity_error()),
+        ("latency", law.latency, robot.latency()),
     ];
     let mut ceilings = vec![("careful speed", law.careful_speed, law.max_speed)];
-    let (speed, acceleration) = match (&mission.system, law.steering) {
-        (System::Omni(robot), None) => (robot.max_speed, robot.max_acceleration),
-        (System::DiffDrive(robot), Some(steering)) => {
-            let on_the_spot = 2.0 * law.max_speed / steering.track;
-            let turn_acceleration = or_none(robot.max_turn_acceleration);
-            floors.push(("track", steering.track, robot.track.unwrap_or(0.0)));
-            ceilings.extend([
-                ("turn rate", steering.max_rate, robot.max_turn_rate),
-                ("turn rate", steering.max_rate, on_the_spot),
-                (
-                    "careful turn rate",
-                    steering.careful_rate,
-                    steering.max_rate,
-                ),
-                (
-                    "turn acceleration",
-                    steering.acceleration,
-                    turn_acceleration,
-                ),
-            ]);
-            (robot.max_speed, robot.max_acceleration)
-        }
-        _ => unreachable!("a controller's law fits its model"),
-    };
-    ceilings.push(("top speed", law.max_speed, speed));
-    ceilings.push(("acceleration", law.acceleration, or_none(acceleration)));
+    if let Some((steering, max_turn_rate)) = law.steering.zip(robot.max_turn_rate()) {
+        let on_the_spot = 2.0 * law.max_speed / steering.track;
+        let turn_acceleration = or_none(robot.max_turn_acceleration());
+        floors.push(("track", steering.track, robot.track().unwrap_or(0.0)));
+        ceilings.extend([
+            ("turn rate", steering.max_rate, max_turn_rate),
+            ("turn rate", steering.max_rate, on_the_spot),
+            (
+                "careful turn rate",
+                steering.careful_rate,
+                steering.max_rate,
+            ),
+            (
+                "turn acceleration",
+                steering.acceleration,
+                turn_acceleration,
+            ),
+        ]);
+    }
+    ceilings.push(("top speed", law.max_speed, robot.max_speed()));
+    ceilings.push((
+        "acceleration",
+        law.acceleration,
+        or_none(robot.max_acceleration()),
+    ));
     for (name, stored, least) in floors {
         require!(
             stored >= least && stored.is_finite(),

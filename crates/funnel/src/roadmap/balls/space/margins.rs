@@ -1,6 +1,6 @@
 //! Choosing the careful speed and turn rate that give a robot the tightest margins.
 
-use proviso_model::{Mission, System};
+use proviso_model::Mission;
 use proviso_runtime::funnel::{RobotLaw, Steering};
 
 /// The careful speeds and turn rates that are tried, as shares of the limits.
@@ -30,29 +30,22 @@ pub fn tightest(mission: &Mission, speed_cap: f64) -> Option<RobotLaw> {
 }
 
 fn limits(mission: &Mission) -> Option<RobotLaw> {
-    let (max_speed, acceleration, steering) = match mission.system {
-        System::Omni(robot) => (robot.max_speed, robot.max_acceleration, None),
-        System::DiffDrive(robot) => {
-            let track = robot.track.unwrap_or(0.0);
-            let steering = Steering {
-                max_rate: robot.max_turn_rate.min(2.0 * robot.max_speed / track),
-                acceleration: robot.max_turn_acceleration.unwrap_or(f64::INFINITY),
-                track,
-                careful_rate: 0.0,
-            };
-            (robot.max_speed, robot.max_acceleration, Some(steering))
-        }
-        _ => return None,
-    };
-    let errors = mission.uncertainty;
+    let robot = mission.robot()?;
+    let track = robot.track().unwrap_or(0.0);
+    let steering = robot.max_turn_rate().map(|max_turn_rate| Steering {
+        max_rate: max_turn_rate.min(2.0 * robot.max_speed() / track),
+        acceleration: robot.max_turn_acceleration().unwrap_or(f64::INFINITY),
+        track,
+        careful_rate: 0.0,
+    });
     Some(RobotLaw {
-        max_speed,
-        acceleration: acceleration.unwrap_or(f64::INFINITY),
+        max_speed: robot.max_speed(),
+        acceleration: robot.max_acceleration().unwrap_or(f64::INFINITY),
         steering,
-        position_error: errors.position,
-        heading_error: errors.heading,
-        velocity_error: errors.velocity,
-        latency: errors.latency,
+        position_error: robot.position_error(),
+        heading_error: robot.heading_error(),
+        velocity_error: robot.velocity_error(),
+        latency: robot.latency(),
         careful_speed: 0.0,
         final_leg: 0.0,
         core: 0.0,

@@ -6,7 +6,7 @@ mod margins;
 mod planar;
 mod walls;
 
-use proviso_model::{Mission, System};
+use proviso_model::{Dynamics, Mission};
 use proviso_runtime::Interrupted;
 use proviso_runtime::funnel::{Law, Point};
 
@@ -61,14 +61,17 @@ pub struct Scale {
 
 /// The space of a mission, or the reason why no feedback law was found.
 pub fn of(mission: &Mission) -> Result<Result<Box<dyn Space + '_>, String>, Interrupted> {
-    match &mission.system {
-        System::Omni(_) | System::DiffDrive(_) => {
-            Ok(Planar::new(mission).map(|it| Box::new(it) as _))
+    match mission.dynamics() {
+        Dynamics::Robot(_) => Ok(Planar::new(mission).map(|it| Box::new(it) as _)),
+        Dynamics::Affine(system) => {
+            Ok(feedback::design(mission, system).map(|it| Box::new(it) as _))
         }
-        System::Affine(system) => Ok(feedback::design(mission, system).map(|it| Box::new(it) as _)),
-        other => Err(Interrupted::Unsupported(format!(
+        Dynamics::Ode(_)
+        | Dynamics::Difference(_)
+        | Dynamics::Linear(_)
+        | Dynamics::Discrete(_) => Err(Interrupted::Unsupported(format!(
             "the funnel engine takes omni, diff_drive and affine models, not {}",
-            other.model_name()
+            mission.system.model_name()
         ))),
     }
 }
