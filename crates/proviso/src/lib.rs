@@ -15,7 +15,7 @@ mod report;
 
 pub use figure::{fleet_picture, picture};
 pub use fleet::{FleetOutcome, synthesize_fleet};
-pub use proviso_model::{Context, Error as MissionError, Fleet, Mission, Scenario, Start};
+pub use proviso_model::{Context, Error as MissionError, Fleet, Mission, Robot, Scenario, Start};
 pub use proviso_runtime::{
     Cause, Controller, Decision, Explanation, FileError, Interrupted, Outcome, Progress, Silent,
     Status, Supervisor, TroubleSpot, Verdict,

@@ -6,6 +6,7 @@ use proviso_model::{Distribution, Engine, Interval, Mission, System, Uncertainty
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 
+use crate::base::Traction;
 use crate::geometry::Surroundings;
 use crate::plant::{Plant, wrap_angle};
 
@@ -41,7 +42,7 @@ impl ErrorStyle {
 
 /// What the worst case does for a few seconds.
 #[derive(Clone, Copy, PartialEq)]
-enum Tactic {
+enum DisturbanceMode {
     /// Push towards the nearest wall, and make it seem further away.
     HideWall,
     /// The same for the nearest wall or boundary of a region.
@@ -50,6 +51,12 @@ enum Tactic {
     Swing(f64),
     /// Jump between extremes in every period.
     Scatter,
+    /// Hide the nearest wall, and turn the footprint's nearest corner into it.
+    Corner,
+    /// Push across the direction of travel, and change sides after this many seconds.
+    Weave(f64),
+    /// Push along the direction of travel, and make the robot seem to be behind.
+    Overshoot,
 }
 
 /// The present errors.
@@ -59,20 +66,28 @@ pub(crate) struct Errors {
     /// An affine system's A: a disturbance reaches some variables only through it.
     coupling: Vec<Vec<f64>>,
     is_robot: bool,
+    /// Whether the robot may slip, lag or reverse, or its heading matters. Only then are those
+    /// errors drawn, so that a seed keeps its meaning for other missions.
+    has_traction: bool,
     /// The distribution of each component of a random noise.
     noise: Option<Vec<Distribution>>,
     rng: ChaCha8Rng,
-    tactic: Tactic,
-    tactic_ends: f64,
+    mode: DisturbanceMode,
+    mode_ends: f64,
     /// Which way the worst case turns the heading: 1 or -1.
     twist: f64,
+    /// Whether the worst case lags always, and not only where that leads towards the danger.
+    lags_always: bool,
     danger: Vec<f64>,
+    /// How far the danger was.
+    gap: f64,
     /// The state for which `danger` was found.
     danger_at: Vec<f64>,
     /// Added to a robot's `x y theta`.
     pose: [f64; 3],
     /// A robot's velocity error, or another system's disturbance.
     pub push: Vec<f64>,
+    pub traction: Traction,
     /// The share of the longest delay that applies.
     pub delay: f64,
 }
@@ -93,11 +108,14 @@ impl Errors {
                 _ => Vec::new(),
             },
             is_robot,
+            has_traction: mission.needs_tubes(),
             rng,
-            tactic: Tactic::HideWall,
-            tactic_ends: 0.0,
+            mode: DisturbanceMode::HideWall,
+            mode_ends: 0.0,
             twist: 1.0,
             danger: vec![0.0; plant.state.len()],
+            lags_always: true,
+            gap: 0.0,
             danger_at: Vec::new(),
             pose: [0.0; 3],
             push: if is_robot {
@@ -105,11 +123,13 @@ impl Errors {
             } else {
                 centers.collect()
             },
+            traction: Traction::default(),
             delay: 0.0,
         };
         if style == ErrorStyle::Bias {
             errors.draw(plant.disturbance(), true);
             errors.delay = 1.0;
+            (errors.traction.speed_lag, errors.traction.turn_lag) = ([1.0; 2], [1.0; 2]);
         }
         errors
     }
@@ -154,6 +174,11 @@ impl Errors {
         for (push, range) in self.push.iter_mut().zip(disturbance) {
             *push = range.low + share() * range.width();
         }
+        if self.has_traction {
+            self.traction.turn_slip = 2.0 * share() - 1.0;
+            self.traction.speed_lag = [share(); 2];
+            self.traction.turn_lag = [share(); 2];
+        }
         if self.is_robot {
             let mut in_disc = |radius: f64| {
                 let length = radius
@@ -167,47 +192,104 @@ impl Errors {
             };
             self.pose[..2].copy_from_slice(&in_disc(self.bounds.position));
             self.push.copy_from_slice(&in_disc(self.bounds.velocity));
+            if self.has_traction {
+                self.traction.slip = in_disc(1.0);
+            }
         }
     }
 
-    fn attack(&mut self, time: f64, plant: &Plant, surroundings: &Surroundings) {
-        if time >= self.tactic_ends {
-            self.tactic_ends = time + self.rng.random_range(1.0..20.0);
-            self.twist = if self.rng.random() { 1.0 } else { -1.0 };
-            self.danger_at.clear();
-            self.tactic = match self.rng.random_range(0..8) {
-                0..=2 => Tactic::HideWall,
-                3..=4 => Tactic::HideBoundary,
-                5..=6 => Tactic::Swing(0.02 * 2f64.powi(self.rng.random_range(0..7))),
-                _ => Tactic::Scatter,
-            };
+    fn choose_mode(&mut self, time: f64) {
+        use DisturbanceMode::*;
+        let rng = &mut self.rng;
+        self.mode_ends = time + rng.random_range(1.0..20.0);
+        self.twist = if rng.random() { 1.0 } else { -1.0 };
+        self.danger_at.clear();
+        self.mode = match rng.random_range(0..if self.has_traction { 14 } else { 8 }) {
+            0..=2 => HideWall,
+            3..=4 => HideBoundary,
+            5..=6 => Swing(0.02 * 2f64.powi(rng.random_range(0..7))),
+            7 => Scatter,
+            8..=9 => Corner,
+            10..=12 => Weave(0.25 * 2f64.powf(rng.random_range(0.0..5.0))),
+            _ => Overshoot,
+        };
+        self.lags_always = self.has_traction && rng.random();
+    }
+
+    /// Finds the direction in which the present mode pushes.
+    fn find_danger(&mut self, plant: &Plant, surroundings: &Surroundings) {
+        use DisturbanceMode::*;
+        if let Weave(_) | Overshoot = self.mode {
+            let [x, y] = travel(plant);
+            let across = [-self.twist * y, self.twist * x];
+            self.danger[..2].copy_from_slice(&if self.mode == Overshoot {
+                [x, y]
+            } else {
+                across
+            });
+            return;
         }
-        if self.danger_at != plant.state {
+        // A polygon's clearance is costly, and its gradient changes slowly far from walls.
+        let may_move = if self.has_traction {
+            self.gap / 20.0
+        } else {
+            0.0
+        };
+        let is_known = self.danger_at == plant.state
+            || !self.danger_at.is_empty()
+                && surroundings.travel(&self.danger_at, &plant.state) < may_move;
+        if !is_known {
             self.danger_at.clone_from(&plant.state);
-            let or_boundary = self.tactic != Tactic::HideWall;
-            surroundings.towards_danger(&plant.state, or_boundary, &mut self.danger);
+            let or_boundary = !matches!(self.mode, HideWall | Corner);
+            self.gap = surroundings.towards_danger(&plant.state, or_boundary, &mut self.danger);
         }
-        if self.tactic == Tactic::Scatter || self.danger.iter().all(|x| *x == 0.0) {
+    }
+
+    /// Sets a robot's errors to move it towards the danger or, if `sign` is -1, away from it.
+    fn mislead(&mut self, sign: f64, plant: &Plant) {
+        use DisturbanceMode::*;
+        let [x, y] = [0, 1].map(|i| sign * self.danger[i]);
+        self.pose[..2].copy_from_slice(&[-x, -y].map(|it| it * self.bounds.position));
+        self.push
+            .copy_from_slice(&[x, y].map(|it| it * self.bounds.velocity));
+        // Which way a turn does harm: 1 for anticlockwise.
+        let harm = -sign
+            * match (self.mode, self.danger.get(2)) {
+                (Corner | HideBoundary, Some(turn)) if *turn != 0.0 => -turn.signum(),
+                (HideWall | Corner | Weave(_), Some(_)) => {
+                    let [ahead_x, ahead_y] = travel(plant);
+                    (self.danger[0] * ahead_y - self.danger[1] * ahead_x).signum()
+                }
+                _ => self.twist,
+            };
+        // A heading that seems turned one way is steered the other.
+        self.pose[2] = -harm * self.bounds.heading;
+        let (sin, cos) = plant.state.get(2).unwrap_or(&0.0).sin_cos();
+        let lag = |helps: bool| f64::from(self.lags_always || helps);
+        self.traction = Traction {
+            slip: [cos * x + sin * y, cos * y - sin * x],
+            turn_slip: harm,
+            speed_lag: [1.0, lag(false)],
+            turn_lag: [lag(harm > 0.0), lag(harm < 0.0)],
+        };
+    }
+
+    fn attack(&mut self, time: f64, plant: &Plant, surroundings: &Surroundings) {
+        use DisturbanceMode::*;
+        if time >= self.mode_ends {
+            self.choose_mode(time);
+        }
+        self.find_danger(plant, surroundings);
+        if self.mode == Scatter || self.danger.iter().all(|x| *x == 0.0) {
             return self.draw(plant.disturbance(), true);
         }
-        let sign = match self.tactic {
-            Tactic::Swing(after) if (time / after + 0.25) as u64 % 2 == 1 => -1.0,
+        let sign = match self.mode {
+            Swing(after) | Weave(after) if (time / after + 0.25) as u64 % 2 == 1 => -1.0,
             _ => 1.0,
         };
         self.delay = 1.0;
         if self.is_robot {
-            for i in 0..2 {
-                self.pose[i] = -sign * self.danger[i] * self.bounds.position;
-                self.push[i] = sign * self.danger[i] * self.bounds.velocity;
-            }
-            // A heading that seems turned away from the danger is steered towards it.
-            let side = match (self.tactic, plant.state.get(2)) {
-                (Tactic::HideWall, Some(heading)) => {
-                    self.danger[0] * heading.sin() - self.danger[1] * heading.cos()
-                }
-                _ => self.twist,
-            };
-            self.pose[2] = (sign * side).signum() * self.bounds.heading;
+            self.mislead(sign, plant);
         }
         for (i, range) in plant.disturbance().iter().enumerate() {
             let through = self
@@ -219,6 +301,21 @@ impl Errors {
             let up = sign * if effect == 0.0 { self.twist } else { effect } > 0.0;
             self.push[i] = if up { range.high } else { range.low };
         }
+    }
+}
+
+/// The unit direction in which a robot moves, or would move if it drove forwards.
+fn travel(plant: &Plant) -> [f64; 2] {
+    let [first, second] = plant.velocity;
+    let heading = plant.state.get(2);
+    let (sin, cos) = heading
+        .copied()
+        .unwrap_or_else(|| second.atan2(first))
+        .sin_cos();
+    if heading.is_some() && first < -1e-9 {
+        [-cos, -sin]
+    } else {
+        [cos, sin]
     }
 }
 

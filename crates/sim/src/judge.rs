@@ -1,6 +1,6 @@
 //! Watches a run, and says what went wrong.
 
-use proviso_model::{Mission, Rule};
+use proviso_model::{Mission, Robot, Rule};
 use proviso_runtime::Status;
 
 use crate::environment::{INSTANT, Step};
@@ -15,6 +15,7 @@ const LONG_REST: (f64, f64) = (10.0, 50.0);
 
 pub(crate) struct Judge<'a> {
     mission: &'a Mission,
+    robot: Option<Robot>,
     period: f64,
     sampled: bool,
     clauses: Vec<Clause>,
@@ -35,6 +36,7 @@ impl<'a> Judge<'a> {
         let sampled = simulation.sampled;
         Self {
             mission,
+            robot: mission.robot(),
             period,
             sampled,
             clauses: Clause::all(
@@ -105,9 +107,13 @@ impl<'a> Judge<'a> {
         } else {
             &self.last_input
         };
-        if let Some(message) =
-            limits::of_command(&self.mission.system, decision.input, previous, self.period)
-        {
+        if let Some(message) = limits::of_command(
+            self.mission,
+            self.robot.as_ref(),
+            decision.input,
+            previous,
+            self.period,
+        ) {
             self.note(time, FaultKind::Limit, message);
         }
         if let Some(reason) = gave_up {

@@ -4,6 +4,7 @@
 //! controller that runs elsewhere. The judge has its own geometry and its own rule monitors, so it
 //! is a check on the engines.
 
+mod base;
 mod closed_loop;
 mod environment;
 mod errors;

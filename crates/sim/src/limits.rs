@@ -1,6 +1,6 @@
 //! The limits on commands and states.
 
-use proviso_model::{Mission, System, Variable};
+use proviso_model::{Mission, Robot, Variable};
 
 use crate::plant::Plant;
 
@@ -9,7 +9,8 @@ const TOLERANCE: f64 = 1e-9;
 
 /// Says which limit a command breaks, if any. It follows `previous` after `period` seconds.
 pub(crate) fn of_command(
-    system: &System,
+    mission: &Mission,
+    robot: Option<&Robot>,
     input: &[f64],
     previous: &[f64],
     period: f64,
@@ -17,33 +18,34 @@ pub(crate) fn of_command(
     if input.iter().any(|value| !value.is_finite()) {
         return Some(format!("the command {input:?} is not finite"));
     }
+    let Some(robot) = robot else {
+        return out_of_range("input", mission.system.input_variables(), input);
+    };
     let rate = |i: usize| (input[i] - previous[i]) / period;
-    let demands: &[(&str, f64, Option<f64>)] = match system {
-        System::Omni(robot) => &[
-            ("speed", input[0].hypot(input[1]), Some(robot.max_speed)),
+    let top_speed = Some(robot.max_speed());
+    let demands: &[(&str, f64, Option<f64>)] = if robot.is_holonomic() {
+        &[
+            ("speed", input[0].hypot(input[1]), top_speed),
             (
                 "acceleration",
                 rate(0).hypot(rate(1)),
-                robot.max_acceleration,
+                robot.max_acceleration(),
             ),
-        ],
-        System::DiffDrive(robot) => &[
-            ("speed", input[0], Some(robot.max_speed)),
-            ("backward speed", -input[0], Some(0.0)),
-            ("turn rate", input[1].abs(), Some(robot.max_turn_rate)),
-            (
-                "wheel speed",
-                input[0] + input[1].abs() * robot.track.unwrap_or(0.0) / 2.0,
-                Some(robot.max_speed),
-            ),
-            ("acceleration", rate(0).abs(), robot.max_acceleration),
+        ]
+    } else {
+        let outer_wheel = input[0].abs() + input[1].abs() * robot.track().unwrap_or(0.0) / 2.0;
+        &[
+            ("speed", input[0], top_speed),
+            ("backward speed", -input[0], Some(robot.max_reverse_speed())),
+            ("turn rate", input[1].abs(), robot.max_turn_rate()),
+            ("wheel speed", outer_wheel, top_speed),
+            ("acceleration", rate(0).abs(), robot.max_acceleration()),
             (
                 "turn acceleration",
                 rate(1).abs(),
-                robot.max_turn_acceleration,
+                robot.max_turn_acceleration(),
             ),
-        ],
-        _ => return out_of_range("input", system.input_variables(), input),
+        ]
     };
     demands.iter().find_map(|(what, value, limit)| {
         let limit = limit.filter(|limit| *value > limit * (1.0 + 1e-6) + TOLERANCE)?;
@@ -63,9 +65,10 @@ pub(crate) fn of_state(mission: &Mission, plant: &Plant) -> Option<String> {
     let (sin, cos) = raster.yaw.sin_cos();
     let [dx, dy] = [0, 1].map(|i| (plant.state[i] - raster.origin[i]) / raster.resolution);
     let [column, row] = [cos * dx + sin * dy, cos * dy - sin * dx].map(|x| x.floor() as i64);
-    let speed = match mission.system {
-        System::Omni(_) => plant.velocity[0].hypot(plant.velocity[1]),
-        _ => plant.velocity[0].abs(),
+    let speed = if plant.robot()?.is_holonomic() {
+        plant.velocity[0].hypot(plant.velocity[1])
+    } else {
+        plant.velocity[0].abs()
     };
     let limit = mask
         .limit(column, row)

@@ -2,59 +2,106 @@
 
 use std::f64::consts::{PI, TAU};
 
-use proviso_model::{Affine, DiffDrive, Expression, Interval, Omni, System, Variable};
+use proviso_model::{
+    Affine, Difference, Dynamics, Expression, Interval, Linear, Mission, Ode, Robot, Variable,
+};
+
+use crate::base::{self, Traction};
 
 /// A system's true state.
 #[derive(Clone, Debug)]
 pub(crate) struct Plant {
-    system: System,
+    model: Model,
+    variables: Vec<Variable>,
     pub state: Vec<f64>,
-    /// A robot's real `vx vy` or `v w`, which lags the command under an acceleration limit.
+    /// A robot's nominal `vx vy` or `v w`, which follows the command.
     pub velocity: [f64; 2],
+    /// A robot's present slip and lag.
+    pub traction: Traction,
     /// Why a discrete model could not make its last step.
     pub blocked: Option<String>,
 }
 
+#[derive(Clone, Debug)]
+enum Model {
+    Robot(Robot),
+    Affine(Affine),
+    Ode(Ode),
+    Difference(Difference),
+    Linear(Linear),
+    Discrete,
+}
+
 impl Plant {
     /// A plant at rest.
-    pub fn new(system: &System, state: &[f64]) -> Self {
+    pub fn new(mission: &Mission, state: &[f64]) -> Self {
         Self {
-            system: system.clone(),
+            model: match mission.dynamics() {
+                Dynamics::Robot(robot) => Model::Robot(robot),
+                Dynamics::Affine(model) => Model::Affine(model.clone()),
+                Dynamics::Ode(model) => Model::Ode(model.clone()),
+                Dynamics::Difference(model) => Model::Difference(model.clone()),
+                Dynamics::Linear(model) => Model::Linear(model.clone()),
+                Dynamics::Discrete(_) => Model::Discrete,
+            },
+            variables: mission.system.state_variables().to_vec(),
             state: state.to_vec(),
             velocity: [0.0; 2],
+            traction: Traction::default(),
             blocked: None,
         }
     }
 
+    pub fn robot(&self) -> Option<&Robot> {
+        let Model::Robot(robot) = &self.model else {
+            return None;
+        };
+        Some(robot)
+    }
+
     /// Whether the system jumps from one sample to the next, with no motion between them.
     pub fn jumps(&self) -> bool {
-        matches!(
-            self.system,
-            System::Difference(_) | System::Linear(_) | System::Discrete(_)
-        )
+        match self.model {
+            Model::Robot(_) | Model::Affine(_) | Model::Ode(_) => false,
+            Model::Difference(_) | Model::Linear(_) | Model::Discrete => true,
+        }
     }
 
     /// The range of each component of the `push` that [`Self::advance`] takes. Robots have none:
     /// theirs is a planar velocity error, bounded by a disc.
     pub fn disturbance(&self) -> &[Interval] {
-        match &self.system {
-            System::Omni(_) | System::DiffDrive(_) | System::Discrete(_) => &[],
-            System::Affine(model) => &model.disturbance,
-            System::Ode(model) => &model.disturbance,
-            System::Difference(model) => &model.noise,
-            System::Linear(model) => &model.noise,
+        match &self.model {
+            Model::Robot(_) | Model::Discrete => &[],
+            Model::Affine(model) => &model.disturbance,
+            Model::Ode(model) => &model.disturbance,
+            Model::Difference(model) => &model.noise,
+            Model::Linear(model) => &model.noise,
         }
     }
 
     /// Moves for `time` under a constant input and a constant disturbance.
     pub fn advance(&mut self, input: &[f64], push: &[f64], time: f64) {
         let state = &mut self.state;
-        match &self.system {
-            System::Omni(robot) => slide(robot, state, &mut self.velocity, input, push, time),
-            System::DiffDrive(robot) => drive(robot, state, &mut self.velocity, input, push, time),
-            System::Affine(model) => flow_affine(model, state, input, push, time),
-            System::Ode(model) => flow(&model.dynamics, state, input, push, time),
-            System::Difference(model) => {
+        match &self.model {
+            Model::Robot(robot) => {
+                let advance = if robot.is_holonomic() {
+                    base::slide
+                } else {
+                    base::drive
+                };
+                advance(
+                    robot,
+                    &self.traction,
+                    state,
+                    &mut self.velocity,
+                    input,
+                    push,
+                    time,
+                );
+            }
+            Model::Affine(model) => flow_affine(model, state, input, push, time),
+            Model::Ode(model) => flow(&model.dynamics, state, input, push, time),
+            Model::Difference(model) => {
                 *state = evaluate(&model.dynamics, state, input, push);
                 let variables = state.iter_mut().zip(&model.state);
                 for (x, Variable { range, .. }) in
@@ -63,8 +110,8 @@ impl Plant {
                     *x = x.clamp(range.low, range.high);
                 }
             }
-            System::Discrete(_) => unreachable!("`Dice` move a discrete model"),
-            System::Linear(model) => {
+            Model::Discrete => unreachable!("`Dice` move a discrete model"),
+            Model::Linear(model) => {
                 *state = (0..state.len())
                     .map(|i| dot(&model.a[i], state) + dot(&model.b[i], input) + push[i])
                     .collect();
@@ -74,7 +121,7 @@ impl Plant {
 
     /// Brings angles and other periodic variables back into their ranges.
     pub fn wrap(&mut self) {
-        if let System::DiffDrive(_) = self.system {
+        if self.robot().is_some_and(|robot| !robot.is_holonomic()) {
             self.state[2] = wrap_angle(self.state[2]);
         }
         for (
@@ -82,7 +129,7 @@ impl Plant {
             Variable {
                 range, periodic, ..
             },
-        ) in self.state.iter_mut().zip(self.system.state_variables())
+        ) in self.state.iter_mut().zip(&self.variables)
         {
             if *periodic && !range.contains(*x) {
                 *x = range.low + (*x - range.low).rem_euclid(range.width());
@@ -98,80 +145,6 @@ pub(crate) fn wrap_angle(angle: f64) -> f64 {
     } else {
         (angle + PI).rem_euclid(TAU) - PI
     }
-}
-
-/// A velocity that closes a gap of size `gap` to its command at a limited rate, over `time`.
-struct Ramp {
-    /// How long it keeps changing.
-    lasts: f64,
-    /// The share of the gap that is still open at the end, and on average.
-    left_at_end: f64,
-    left_on_average: f64,
-}
-
-impl Ramp {
-    fn new(gap: f64, rate: Option<f64>, time: f64) -> Self {
-        let needs = rate.map_or(0.0, |rate| gap.abs() / rate);
-        let lasts = needs.min(time);
-        let left_at_end = if needs > time {
-            1.0 - time / needs
-        } else {
-            0.0
-        };
-        let left_on_average = (1.0 + left_at_end) / 2.0 * lasts / time;
-        Self {
-            lasts,
-            left_at_end,
-            left_on_average,
-        }
-    }
-}
-
-fn slide(
-    robot: &Omni,
-    state: &mut [f64],
-    velocity: &mut [f64; 2],
-    input: &[f64],
-    push: &[f64],
-    time: f64,
-) {
-    let gap = [0, 1].map(|i| velocity[i] - input[i]);
-    let ramp = Ramp::new(gap[0].hypot(gap[1]), robot.max_acceleration, time);
-    let moving = if input == [0.0; 2] { ramp.lasts } else { time };
-    for i in 0..2 {
-        state[i] += (input[i] + gap[i] * ramp.left_on_average) * time + push[i] * moving;
-        velocity[i] = input[i] + gap[i] * ramp.left_at_end;
-    }
-}
-
-fn drive(
-    robot: &DiffDrive,
-    state: &mut [f64],
-    velocity: &mut [f64; 2],
-    input: &[f64],
-    push: &[f64],
-    time: f64,
-) {
-    let rates = [robot.max_acceleration, robot.max_turn_acceleration];
-    let mut moving = if input == [0.0; 2] { 0.0 } else { time };
-    let [length, turn] = [0, 1].map(|i| {
-        let gap = velocity[i] - input[i];
-        let ramp = Ramp::new(gap, rates[i], time);
-        moving = moving.max(ramp.lasts);
-        velocity[i] = input[i] + gap * ramp.left_at_end;
-        (input[i] + gap * ramp.left_on_average) * time
-    });
-    // The chord of the arc.
-    let half = turn / 2.0;
-    let chord = if half == 0.0 {
-        length
-    } else {
-        length * half.sin() / half
-    };
-    let (sin, cos) = (state[2] + half).sin_cos();
-    state[0] += chord * cos + push[0] * moving;
-    state[1] += chord * sin + push[1] * moving;
-    state[2] += turn;
 }
 
 /// Sums the series of the exact solution, in pieces short enough for it to converge quickly.

@@ -107,7 +107,7 @@ impl Simulation {
             rng
         };
         let sampled = mission.engine != Engine::Funnel;
-        let plant = Plant::new(&mission.system, &start.state);
+        let plant = Plant::new(mission, &start.state);
         let mut surroundings = Surroundings::new(mission);
         surroundings.visit(0.0, &start.state);
         let alphabet = Alphabet::new(mission);
@@ -158,7 +158,7 @@ impl Simulation {
         &self.plant.state
     }
 
-    /// A robot's true `vx vy` or `v w`, without the velocity error.
+    /// A robot's nominal `vx vy` or `v w`: it follows the command, and has no slip or velocity error.
     pub fn velocity(&self) -> [f64; 2] {
         self.plant.velocity
     }
@@ -277,6 +277,7 @@ impl Simulation {
     fn measure(&mut self, longest_delay: f64) {
         self.errors
             .update(self.time, &self.plant, &self.surroundings);
+        self.plant.traction = self.errors.traction;
         let oldest = self.time - self.errors.delay * longest_delay - INSTANT;
         while self.history.len() > 1 && self.history[0].0 < oldest {
             self.history.pop_front();

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use proviso::{Fleet, Mission};
+use proviso::{Fleet, Mission, Robot};
 use proviso_model::discrete::{Discrete, Domain, Fairness, Finite};
 use serde_json::json;
 
@@ -38,6 +38,9 @@ pub fn describe(path: &Path, mission: &Mission, answer: &mut Answer) {
             "map: {width:.1} m x {height:.1} m, in cells of {} m",
             map.resolution
         ));
+    }
+    if let Some(robot) = mission.robot() {
+        describe_robot(mission, &robot, answer);
     }
     if let Some(model) = mission.system.discrete() {
         describe_discrete(model, answer);
@@ -77,6 +80,37 @@ pub fn describe(path: &Path, mission: &Mission, answer: &mut Answer) {
         );
         answer.key(key, listed.collect::<Vec<_>>());
     }
+}
+
+fn describe_robot(mission: &Mission, robot: &Robot, answer: &mut Answer) {
+    if let Some(corners) = robot.polygon() {
+        let [length, width] = [0, 1].map(|axis| {
+            let values = corners.iter().map(|corner| corner[axis]);
+            values.clone().fold(0.0, f64::max) - values.fold(0.0, f64::min)
+        });
+        answer.line(format_args!(
+            "footprint: {length:.3} m long and {width:.3} m wide, within a radius of {:.3} m",
+            robot.radius()
+        ));
+        answer.key("footprint", json!(corners));
+    }
+    answer.key("radius", robot.radius());
+    let mut headings = serde_json::Map::new();
+    for (index, region) in mission.regions.iter().enumerate() {
+        if let Some(heading) = mission.region_heading(index) {
+            let (name, angle, tolerance) = (&region.name, heading.angle, heading.tolerance);
+            answer.line(format_args!(
+                "heading in {name}: {angle:.3} ± {tolerance:.3} rad ({:.0}° ± {:.0}°)",
+                angle.to_degrees(),
+                tolerance.to_degrees()
+            ));
+            headings.insert(
+                name.clone(),
+                json!({"angle": angle, "tolerance": tolerance}),
+            );
+        }
+    }
+    answer.key("headings", headings);
 }
 
 /// Gives the numbers that stand for named values on topics and in traces.

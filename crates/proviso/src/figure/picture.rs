@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::f64::consts::TAU;
 
-use proviso_model::{Mission, Shape, System};
+use proviso_model::{Mission, Robot, Shape};
 use proviso_sim::Run;
 
 use super::pen::Pen;
@@ -136,6 +136,13 @@ impl Sheet<'_> {
                 .fill(&loops, color, if region.solid { 0.5 } else { 0.14 });
             self.pen.stroke(&loops, true, color, 0.9, 1.3);
         }
+        for region in 0..self.plane.mission.regions.len() {
+            if let Some(sector) = self.plane.facing(region) {
+                let sector = [sector.into_iter().map(|it| self.pixel(it)).collect()];
+                self.pen.fill(&sector, REGION, 0.45);
+                self.pen.stroke(&sector, true, REGION, 0.9, 1.0);
+            }
+        }
     }
 
     /// Draws the path of a run of `mission`, with the colour of each mode; or else its start.
@@ -145,10 +152,10 @@ impl Sheet<'_> {
         run: Option<&Run>,
         color: impl Fn(Option<usize>) -> Color,
     ) {
-        let system = &mission.system;
         let Some(run) = run else {
-            return (mission.start.iter())
-                .for_each(|start| self.draw_body(system, &start.state, 0.0, FLOOR, Some("start")));
+            return (mission.start.iter()).for_each(|start| {
+                self.draw_body(mission, &start.state, 0.0, FLOOR, Some("start"))
+            });
         };
         let mut legs: Vec<(Option<usize>, Vec<Point>)> = Vec::new();
         for row in run.trace.rows() {
@@ -179,41 +186,58 @@ impl Sheet<'_> {
         });
         if let (Some(first), Some(last)) = (rows.next(), rows.next_back()) {
             self.draw_body(
-                system,
+                mission,
                 last.state,
                 last.time,
                 color(last.context.mode),
                 None,
             );
-            self.draw_body(system, first.state, 0.0, FLOOR, Some("start"));
+            self.draw_body(mission, first.state, 0.0, FLOOR, Some("start"));
         }
-        failures
-            .for_each(|(row, kind)| self.draw_body(system, row.state, row.time, FAULT, Some(kind)));
+        failures.for_each(|(row, kind)| {
+            self.draw_body(mission, row.state, row.time, FAULT, Some(kind))
+        });
     }
 
     /// The footprint to scale, or a dot if that is too small to see.
     fn draw_body(
         &mut self,
-        system: &System,
+        mission: &Mission,
         state: &[f64],
         time: f64,
         color: Color,
         label: Option<&str>,
     ) {
         let center = self.pixel([state[0], state.get(1).copied().unwrap_or(time)]);
-        let radius = (self.pixel([state[0] + system.radius(), 0.0])[0] - center[0]).max(5.0);
+        let radius =
+            (self.pixel([state[0] + mission.system.radius(), 0.0])[0] - center[0]).max(5.0);
         let rim = |angle: f64| {
             [
                 center[0] + radius * angle.cos(),
                 center[1] - radius * angle.sin(),
             ]
         };
-        let disc = [(0..48).map(|k| rim(f64::from(k) * TAU / 48.0)).collect()];
-        self.pen.fill(&disc, color, 0.85);
-        self.pen.stroke(&disc, true, INK, 1.0, 1.5);
-        if let System::DiffDrive(_) = system {
-            self.pen
-                .stroke(&[vec![center, rim(state[2])]], false, INK, 1.0, 1.5);
+        let robot = mission.robot();
+        let polygon = robot
+            .as_ref()
+            .filter(|it| it.polygon().is_some() && radius > 5.0);
+        let outline = [match polygon {
+            Some(robot) => (robot.outline(state).into_iter())
+                .map(|it| self.pixel(it))
+                .collect(),
+            None => (0..48).map(|k| rim(f64::from(k) * TAU / 48.0)).collect(),
+        }];
+        self.pen.fill(&outline, color, 0.85);
+        self.pen.stroke(&outline, true, INK, 1.0, 1.5);
+        if robot.as_ref().is_some_and(|robot| !robot.is_holonomic()) {
+            let nose = polygon
+                .and_then(Robot::polygon)
+                .map_or(rim(state[2]), |corners| {
+                    let ahead = corners.iter().map(|it| it[0]).fold(0.0, f64::max);
+                    let (sin, cos) = state[2].sin_cos();
+                    self.pixel([state[0] + ahead * cos, state[1] + ahead * sin])
+                });
+            self.pen.stroke(&[vec![center, nose]], false, INK, 1.0, 1.5);
         }
         if let Some(label) = label {
             self.pen.write(

@@ -160,6 +160,19 @@ impl<'a> Plane<'a> {
         deepest.unwrap_or(self.low)
     }
 
+    /// A sector that shows the headings with which a region holds, if it asks for one.
+    pub fn facing(&self, region: usize) -> Option<Vec<Point>> {
+        let heading = self.mission.region_heading(region)?;
+        let [x, y] = self.anchor(&self.mission.regions[region].shape);
+        let longest = (self.high[0] - self.low[0]).max(self.high[1] - self.low[1]);
+        let length = (1.5 * self.mission.system.radius()).max(0.03 * longest);
+        let arc = (-12..=12).map(|step| {
+            let (sin, cos) = (heading.angle + heading.tolerance * f64::from(step) / 12.0).sin_cos();
+            [x + length * cos, y + length * sin]
+        });
+        Some(arc.chain([[x, y]]).collect())
+    }
+
     /// The colour of the ground, with everything that is a raster or a range.
     pub fn ground(&self, point: Point) -> Color {
         let world = &self.mission.world;

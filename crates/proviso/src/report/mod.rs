@@ -9,7 +9,7 @@ mod replay;
 mod steps;
 
 use base64::Engine;
-use proviso_model::{Mission, Rule, System};
+use proviso_model::{Mission, Rule};
 use proviso_runtime::{Cause, Controller, Explanation, Outcome, Verdict};
 use proviso_sim::{RuleStatus, Run};
 use serde_json::{Value, json};
@@ -169,12 +169,13 @@ fn world(plane: &Plane, conflict: &[String]) -> Value {
     let size = plane.fit(side.clamp(800.0, 2400.0)).map(|side| side as u32);
     let ground =
         base64::engine::general_purpose::STANDARD.encode(png(&plane.ground_pixels(size), size));
-    let regions = mission.regions.iter().map(|region| {
+    let regions = mission.regions.iter().enumerate().map(|(index, region)| {
         json!({
             "name": region.name,
             "solid": region.solid,
             "blamed": blamed.contains(&region.name.as_str()),
             "loops": plane.outlines(&region.shape),
+            "facing": plane.facing(index),
             "anchor": plane.anchor(&region.shape),
         })
     });
@@ -183,6 +184,7 @@ fn world(plane: &Plane, conflict: &[String]) -> Value {
         .obstacles
         .iter()
         .map(|shape| json!({"loops": plane.outlines(shape), "partial": shape.dimension() > 2}));
+    let robot = mission.robot();
     json!({
         "low": plane.low,
         "high": plane.high,
@@ -192,7 +194,8 @@ fn world(plane: &Plane, conflict: &[String]) -> Value {
         "regions": regions.collect::<Value>(),
         "obstacles": obstacles.collect::<Value>(),
         "radius": mission.system.radius(),
-        "heading": matches!(mission.system, System::DiffDrive(_)),
+        "footprint": robot.as_ref().and_then(|robot| robot.polygon()),
+        "heading": robot.as_ref().is_some_and(|robot| !robot.is_holonomic()),
         "start": mission.start.as_ref().map(|start| &start.state),
     })
 }

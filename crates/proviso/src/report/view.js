@@ -225,6 +225,9 @@ class MapView {
       const classes = ["region", solid && "solid", blamed && "blamed", this.holding.has(index) && "holds"];
       this.add("path", { class: classes.filter(Boolean).join(" "), d: path(loops) });
     });
+    for (const { facing } of this.world.regions) {
+      if (facing) this.add("path", { class: "facing", d: path([facing]) });
+    }
     for (const { name, loops, anchor } of this.world.regions) {
       const [x, y] = this.pixel(anchor);
       const top = loops[0].reduce((least, corner) => Math.min(least, this.pixel(corner)[1]), y);
@@ -236,10 +239,17 @@ class MapView {
   drawBody(id, state, time, label) {
     const [cx, cy] = this.pixel(this.place(state, time));
     const r = Math.max(4, this.world.radius * this.scale[0]);
-    this.add("circle", { id, class: "body", cx, cy, r });
-    if (this.world.heading) {
-      this.add("path", { class: "body", d: `M${cx} ${cy}l${r * Math.cos(state[2])} ${-r * Math.sin(state[2])}` });
+    const { footprint, heading } = this.world;
+    const [cos, sin] = heading ? [Math.cos(state[2]), Math.sin(state[2])] : [1, 0];
+    let nose = r;
+    if (footprint && r > 4) {
+      const corners = footprint.map(([x, y]) => this.pixel([state[0] + cos * x - sin * y, state[1] + sin * x + cos * y]));
+      this.add("polygon", { id, class: "body", points: corners.join(" ") });
+      nose = Math.max(...footprint.map(([x]) => x)) * this.scale[0];
+    } else {
+      this.add("circle", { id, class: "body", cx, cy, r });
     }
+    if (heading) this.add("path", { class: "body", d: `M${cx} ${cy}l${nose * cos} ${-nose * sin}` });
     if (label) this.add("text", { class: "tick", x: cx, y: cy + r + 13 }, label);
   }
 }

@@ -2,23 +2,32 @@
 //! the engines' geometry cannot hide itself.
 
 mod cells;
+mod outline;
 mod shapes;
 mod sweep;
 
 use proviso_model::discrete::Values;
-use proviso_model::{Interval, Mission, Region, Shape};
+use proviso_model::{Heading, Interval, Mission, Region, Robot, Shape};
 
+use crate::plant::wrap_angle;
 use cells::Cells;
+pub(crate) use outline::Outline;
 use shapes::signed_distance;
 use sweep::{RESOLUTION, sign_changes};
 
-/// The mission's walls and regions, and where a moving point is among them.
+/// The mission's walls and regions, and where a moving body is among them.
 pub(crate) struct Surroundings {
     radius: f64,
+    /// The footprint, if it is not a disc.
+    polygon: Option<Vec<[f64; 2]>>,
+    /// If the heading matters, the metres of travel that a radian of turning counts as. No point
+    /// of the footprint moves further.
+    lever: Option<f64>,
     /// How many leading state variables any shape can depend on.
     dimension: usize,
     walls: Vec<Wall>,
     regions: Vec<Region>,
+    headings: Vec<Option<Heading>>,
     /// For each region, how far the point can still travel without reaching its boundary.
     region_slack: Vec<f64>,
     /// A lower bound on the present clearance.
@@ -55,6 +64,16 @@ impl Wall {
         }
     }
 
+    fn distance_from(&self, outline: &Outline) -> f64 {
+        match self {
+            Self::Map(cells) | Self::Keepout(cells) => cells.distance_from(outline),
+            Self::Bounds(_) => (outline.0.iter())
+                .map(|corner| self.distance(corner))
+                .fold(f64::INFINITY, f64::min),
+            Self::Obstacle(_, shape) => outline.to_shape(shape),
+        }
+    }
+
     fn name(&self) -> String {
         match self {
             Self::Map(_) => "a blocked cell of the map".into(),
@@ -75,9 +94,19 @@ impl Surroundings {
         let obstacles = world.obstacles.iter().cloned().enumerate();
         walls.extend(obstacles.map(|(index, shape)| Wall::Obstacle(index, shape)));
         let system = &mission.system;
+        let robot = mission.robot();
+        let polygon = robot.as_ref().and_then(Robot::polygon).map(Vec::from);
+        let headings: Vec<_> = (0..mission.regions.len())
+            .map(|it| mission.region_heading(it))
+            .collect();
+        let turns = robot.is_some_and(|robot| !robot.is_holonomic());
+        let heading_matters = turns && (polygon.is_some() || headings.iter().any(Option::is_some));
         Self {
             radius: system.radius(),
-            dimension: if system.is_robot() {
+            polygon,
+            lever: heading_matters.then(|| system.radius().max(0.1)),
+            headings,
+            dimension: if system.is_robot() && !heading_matters {
                 2
             } else {
                 system.state_dimension()
@@ -93,8 +122,41 @@ impl Surroundings {
 
     /// The gap between the footprint and the nearest thing that it must not touch.
     pub fn clearance(&self, point: &[f64]) -> f64 {
+        if self.polygon.is_some() {
+            return self
+                .nearest_wall(point)
+                .map_or(f64::INFINITY, |(gap, _)| gap);
+        }
         let distances = self.walls.iter().map(|wall| wall.distance(point));
         distances.fold(f64::INFINITY, f64::min) - self.radius
+    }
+
+    fn nearest_wall(&self, point: &[f64]) -> Option<(f64, &Wall)> {
+        let outline = self.polygon.as_ref().map(|body| Outline::at(body, point));
+        let mut nearest: Option<(f64, &Wall)> = None;
+        for wall in &self.walls {
+            let is_nearer = |gap: f64| nearest.is_none_or(|(least, _)| gap < least);
+            let of_disc = wall.distance(point) - self.radius;
+            if is_nearer(of_disc) {
+                let gap = outline
+                    .as_ref()
+                    .map_or(of_disc, |it| wall.distance_from(it));
+                if is_nearer(gap) {
+                    nearest = Some((gap, wall));
+                }
+            }
+        }
+        nearest
+    }
+
+    /// A bound on how far any point of the body moves between two states. Neither the clearance
+    /// nor a region's depth changes by more.
+    pub fn travel(&self, from: &[f64], to: &[f64]) -> f64 {
+        let moved = |axes: usize| norm((0..axes).map(|i| to[i] - from[i]));
+        match self.lever {
+            Some(lever) => moved(2) + lever * (to[2] - from[2]).abs(),
+            None => moved(self.dimension),
+        }
     }
 
     /// The signed distance to where a region changes: it holds where this is at most 0.
@@ -113,12 +175,22 @@ impl Surroundings {
                 1.0
             };
         }
-        signed_distance(shape, point) - if *solid { self.radius } else { 0.0 }
+        let depth = match &self.polygon {
+            Some(body) if *solid => Outline::at(body, point).to_shape(shape),
+            _ => signed_distance(shape, point) - if *solid { self.radius } else { 0.0 },
+        };
+        match self.headings[region].zip(self.lever) {
+            Some((heading, lever)) => {
+                depth.max(lever * (wrap_angle(point[2] - heading.angle).abs() - heading.tolerance))
+            }
+            None => depth,
+        }
     }
 
     /// The unit direction towards the nearest wall or, with `or_boundary`, towards the nearest of
-    /// the walls and the regions' boundaries. It is zero where there is none.
-    pub fn towards_danger(&self, state: &[f64], or_boundary: bool, direction: &mut [f64]) {
+    /// the walls and the regions' boundaries. It is zero where there is none. If the heading
+    /// matters, the third component has the sign of the turn that comes nearer. Returns the gap.
+    pub fn towards_danger(&self, state: &[f64], or_boundary: bool, direction: &mut [f64]) -> f64 {
         const PROBE: f64 = 1e-6;
         let regions = if or_boundary { self.regions.len() } else { 0 };
         let gap = |point: &[f64]| {
@@ -133,6 +205,7 @@ impl Surroundings {
             direction[axis] = here - gap(&point);
             point[axis] = state[axis];
         }
+        let direction = &mut direction[..self.dimension - usize::from(self.lever.is_some())];
         let length = norm(direction.iter().copied());
         for component in direction {
             *component = if length > 0.0 {
@@ -141,13 +214,14 @@ impl Surroundings {
                 0.0
             };
         }
+        here
     }
 
     /// Follows a straight move between two timed states, which begins where the last one ended.
     /// Notes contact and clearance, and appends each region's crossings in order.
     pub fn sweep(&mut self, from: (f64, &[f64]), to: (f64, &[f64]), crossings: &mut Vec<Crossing>) {
         let (start, end) = (&from.1[..self.dimension], &to.1[..self.dimension]);
-        let length = norm(start.iter().zip(end).map(|(a, b)| b - a));
+        let length = self.travel(start, end);
         if length == 0.0 || !length.is_finite() {
             return;
         }
@@ -156,7 +230,7 @@ impl Surroundings {
             self.region_slack[region] -= length;
             if self.region_slack[region] <= RESOLUTION {
                 let depth = |point: &[f64]| self.depth(region, point);
-                let last = sign_changes(start, end, depth, |fraction, holds| {
+                let last = sign_changes(start, end, length, depth, |fraction, holds| {
                     let time = time_at(fraction);
                     crossings.push(Crossing {
                         time,
@@ -174,7 +248,7 @@ impl Surroundings {
         if self.wall_slack <= 0.0 {
             let mut first = None;
             let clearance = |point: &[f64]| self.clearance(point);
-            sign_changes(start, end, clearance, |fraction, _| {
+            sign_changes(start, end, length, clearance, |fraction, _| {
                 first = first.or(Some(fraction))
             });
             if let Some(fraction) = first {
@@ -196,10 +270,10 @@ impl Surroundings {
     }
 
     fn touch(&mut self, time: f64, point: &[f64]) {
-        let nearest =
-            (self.walls.iter()).min_by(|a, b| a.distance(point).total_cmp(&b.distance(point)));
         if self.contact.is_none() {
-            self.contact = nearest.map(|wall| (time, wall.name()));
+            self.contact = self
+                .nearest_wall(point)
+                .map(|(_, wall)| (time, wall.name()));
             self.least_clearance = (0.0, time);
         }
     }

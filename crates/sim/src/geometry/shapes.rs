@@ -58,7 +58,7 @@ fn ellipsoid(center: &[f64], radii: &[f64], angle: f64, point: &[f64]) -> f64 {
     norm(axes().map(|(p, r)| t * p / (r * r + t))).max(f64::MIN_POSITIVE)
 }
 
-fn polygon(corners: &[[f64; 2]], [x, y]: [f64; 2]) -> f64 {
+pub(super) fn polygon(corners: &[[f64; 2]], [x, y]: [f64; 2]) -> f64 {
     let (mut nearest, mut winding) = (f64::INFINITY, 0);
     for (a, b) in corners.iter().zip(corners.iter().cycle().skip(1)) {
         let (edge, offset) = ([b[0] - a[0], b[1] - a[1]], [x - a[0], y - a[1]]);

@@ -1,6 +1,6 @@
 //! Where a straight move crosses a boundary.
 
-use super::{between, norm};
+use super::between;
 
 /// A visit that is shorter than this, in metres, may go unseen.
 pub(super) const RESOLUTION: f64 = 1e-6;
@@ -8,14 +8,15 @@ pub(super) const RESOLUTION: f64 = 1e-6;
 const PRECISION: f64 = 1e-10;
 
 /// Calls `found(fraction, is_inside)` in order for each place on the segment where `distance <= 0`
-/// changes its truth, and returns the distance at the end. `distance` must be 1-Lipschitz.
+/// changes its truth, and returns the distance at the end. `distance` must change no faster than
+/// the `length` of the move is covered.
 pub(super) fn sign_changes(
     start: &[f64],
     end: &[f64],
+    length: f64,
     distance: impl Fn(&[f64]) -> f64,
     mut found: impl FnMut(f64, bool),
 ) -> f64 {
-    let length = norm(start.iter().zip(end).map(|(a, b)| b - a));
     let mut near = (0.0, distance(start));
     let mut far = (1.0, distance(end));
     let (mut further, mut point) = (Vec::new(), Vec::new());
@@ -49,7 +50,7 @@ mod tests {
     fn finds_two_thin_strips_that_both_ends_miss() {
         let strips = |p: &[f64]| ((p[0] - 1.0).abs() - 1e-4).min((p[0] - 3.0).abs() - 1e-5);
         let mut found = Vec::new();
-        sign_changes(&[0.0], &[10.0], strips, |at, inside| {
+        sign_changes(&[0.0], &[10.0], 10.0, strips, |at, inside| {
             found.push((at * 10.0, inside))
         });
         let expected = [

@@ -7,7 +7,7 @@ use crate::geometry::Surroundings;
 use crate::{FaultKind, RuleStatus, Run};
 
 #[track_caller]
-fn assert_only_fault(run: &Run, kind: FaultKind, time: f64) {
+pub fn assert_only_fault(run: &Run, kind: FaultKind, time: f64) {
     assert_eq!(
         run.faults
             .iter()

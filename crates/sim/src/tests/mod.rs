@@ -1,9 +1,11 @@
 //! The simulator on its own, with scripted pilots in place of a controller.
 
 mod environment;
+mod footprints;
 mod judging;
 mod monitor;
 mod motion;
+mod traction;
 
 use std::path::Path;
 

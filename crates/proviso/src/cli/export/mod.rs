@@ -36,10 +36,9 @@ pub fn run(arguments: Arguments, answer: &mut Answer) -> Result<(), Failure> {
     let path = mission;
     let mission = read_mission(&path, answer)?;
     let robot = Robot::of(&mission).map_err(Failure::bad_input)?;
-    if robot.radius > mission.system.radius() {
-        let radius = robot.radius;
+    if let Some(excess) = robot.excess() {
         answer.warn(format_args!(
-            "Gazebo's robot has a radius of {radius} m, more than the mission's: it may touch what the mission's would not"
+            "Gazebo's robot {excess}: it may touch what the mission's would not"
         ));
     }
 

@@ -77,6 +77,10 @@ pub fn of_shape(shape: &Shape) -> Vec<Solid> {
             radius: *radius,
         }],
         Shape::Box { min, max } => vec![aligned([min[0], min[1]], [max[0], max[1]])],
+        Shape::Polygon(corners) if is_aligned_rectangle(corners) => {
+            let [x, y] = [0, 1].map(|axis| part.bounding_box()[axis]);
+            vec![aligned([x.low, y.low], [x.high, y.high])]
+        }
         _ => part
             .outlines()
             .iter()
@@ -84,6 +88,11 @@ pub fn of_shape(shape: &Shape) -> Vec<Solid> {
             .collect(),
     };
     shape.parts().iter().flat_map(of_part).collect()
+}
+
+fn is_aligned_rectangle(corners: &[[f64; 2]]) -> bool {
+    let is_aligned = |i: usize| (0..2).any(|axis| corners[i][axis] == corners[(i + 1) % 4][axis]);
+    corners.len() == 4 && (0..4).all(is_aligned)
 }
 
 /// A plank to the left of each edge of an anticlockwise loop, cut short of sharp corners.

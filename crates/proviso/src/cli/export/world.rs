@@ -92,6 +92,20 @@ pub struct Part {
 }
 
 impl Part {
+    /// A prism on `solid`, from `bottom` up.
+    pub fn upright(name: String, solid: &Solid, bottom: f64, height: f64) -> Self {
+        let ([x, y], yaw, shape) = match *solid {
+            Solid::Box { center, size, yaw } => (
+                center,
+                yaw,
+                Element::new("box").numbers("size", &[size[0], size[1], height]),
+            ),
+            Solid::Cylinder { center, radius } => (center, 0.0, cylinder(radius, height)),
+        };
+        let pose = [x, y, bottom + height / 2.0, 0.0, 0.0, yaw];
+        Self { name, pose, shape }
+    }
+
     pub fn collision(&self) -> Element {
         self.element("collision")
     }
@@ -141,19 +155,7 @@ fn ground(walls: &[Solid]) -> Element {
 fn fixture(name: &str, solids: &[Solid], height: f64, color: Color) -> Option<Element> {
     let mut elements = Vec::new();
     for (index, solid) in solids.iter().enumerate() {
-        let ([x, y], yaw, shape) = match *solid {
-            Solid::Box { center, size, yaw } => (
-                center,
-                yaw,
-                Element::new("box").numbers("size", &[size[0], size[1], height]),
-            ),
-            Solid::Cylinder { center, radius } => (center, 0.0, cylinder(radius, height)),
-        };
-        let part = Part {
-            name: format!("part_{index}"),
-            pose: [x, y, height / 2.0, 0.0, 0.0, yaw],
-            shape,
-        };
+        let part = Part::upright(format!("part_{index}"), solid, 0.0, height);
         elements.extend((height == WALL_HEIGHT).then(|| part.collision()));
         elements.push(part.visual(color));
     }
