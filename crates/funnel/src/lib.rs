@@ -66,21 +66,27 @@ pub fn resynthesize(
             "the controller has no policy {unknown:?}; it has: {known}"
         )));
     }
-    let earlier = Earlier {
-        mission: earlier.mission(),
-        switching: &body.switching(),
-        withdrawn,
-    };
-    let misfit = earlier.misfit(mission);
-    let adapted = if misfit.is_none() {
-        let funnels = body.atlas.funnels.iter().map(|it| (&it.center, it.radius));
-        let start_nodes = balls::holding_start(mission, &body.law, funnels);
-        let (law, atlas) = (body.law.clone(), body.atlas.clone());
-        let join =
-            |it: Found| Body::Funnel(FunnelController::new(mission, law, atlas, it.switching));
-        game::adapt(mission, earlier, &start_nodes, join, progress)?
-    } else {
-        None
+    let misfit = game::misfit(earlier.mission(), mission);
+    let adapted = match body.tables().filter(|_| misfit.is_none()) {
+        Some(tables) => {
+            let funnels = &body.atlas.funnels;
+            let balls = funnels.iter().map(|it| (&it.center, it.radius));
+            let start_nodes = balls::holding_start(mission, &body.law, balls);
+            let join = |found: Found| {
+                Body::Funnel(FunnelController::new(
+                    body.law.clone(),
+                    funnels.clone(),
+                    found.switching,
+                ))
+            };
+            let earlier = Earlier {
+                mission: earlier.mission(),
+                tables,
+                withdrawn,
+            };
+            game::adapt(mission, earlier, &start_nodes, join, progress)?
+        }
+        None => None,
     };
     let reused = [
         misfit.is_none(),
@@ -90,7 +96,9 @@ pub fn resynthesize(
     let mut outcome = match adapted {
         Some((outcome, _)) => outcome,
         None => {
-            let atlas = misfit.is_none().then(|| (&*body.atlas, earlier.named()));
+            let atlas = misfit
+                .is_none()
+                .then(|| (&*body.atlas, game::named_regions(earlier.mission())));
             on_balls(mission, atlas, withdrawn, progress)?
         }
     };

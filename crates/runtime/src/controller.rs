@@ -97,9 +97,13 @@ impl Controller {
         std::thread::scope(|scope| {
             let mission = scope.spawn(|| file::pack(&*self.mission.to_bundle()));
             let (engine, body) = match &self.body {
-                Body::Funnel(body) => match &self.pact {
-                    Some(pact) => ("funnel+pact", file::pack_plainly(&(pact, body))),
-                    None => ("funnel", file::pack_plainly(body)),
+                Body::Funnel(body) => match (&self.pact, body.tables()) {
+                    (pact, Some(tables)) => (
+                        "funnel+zones",
+                        file::pack_plainly(&(pact, body, tables.strategy)),
+                    ),
+                    (Some(pact), None) => ("funnel+pact", file::pack_plainly(&(pact, body))),
+                    (None, None) => ("funnel", file::pack_plainly(body)),
                 },
                 Body::Polytope(body) => ("polytope", file::pack(body)),
                 Body::Grid(body) => ("grid", file::pack(body)),
@@ -127,6 +131,13 @@ impl Controller {
     /// What it has agreed with the other robot of its fleet.
     pub fn pact(&self) -> Option<&Pact> {
         self.pact.as_ref()
+    }
+
+    /// What whoever runs it should know: that it is from an earlier release, whose proof of some of
+    /// its rules does not cover the real system.
+    pub fn warning(&self) -> Option<String> {
+        let is_old = matches!(&self.body, Body::Funnel(body) if body.tables().is_none());
+        is_old.then(|| crate::funnel::warning_of_estimates(&self.mission))?
     }
 
     /// What a policy does, in the mission's names. Empty for an unknown policy.
@@ -193,6 +204,11 @@ fn unpack_body(contents: &Contents) -> Result<(Option<Pact>, Body), FileError> {
         "funnel+pact" => {
             let (pact, body) = file::unpack(contents.body)?;
             return Ok((Some(pact), Body::Funnel(body)));
+        }
+        "funnel+zones" => {
+            let (pact, mut body, strategy): (_, FunnelController, _) = file::unpack(contents.body)?;
+            body.set_zone_strategy(strategy);
+            return Ok((pact, Body::Funnel(body)));
         }
         "funnel" => Body::Funnel(file::unpack(contents.body)?),
         "polytope" => Body::Polytope(file::unpack(contents.body)?),

@@ -93,8 +93,6 @@ pub(crate) struct ClosedLoop<'a> {
     /// The periods that have been run, and the number to run.
     count: u64,
     periods: u64,
-    /// The letter as the supervisor reads it.
-    read: Vec<bool>,
     unheard: Vec<Context>,
     input: Vec<f64>,
     pub is_over: bool,
@@ -117,7 +115,6 @@ impl<'a> ClosedLoop<'a> {
         Ok(Self {
             mission,
             judge: Judge::new(mission, &simulation, period),
-            read: simulation.environment.letter.clone(),
             simulation,
             errors: options.error_style(),
             period,
@@ -144,35 +141,23 @@ impl<'a> ClosedLoop<'a> {
         if self.count.is_multiple_of(4096) && progress.begin("simulating", done).is_err() {
             return Err(Error::Cancelled);
         }
-        let (simulation, judge, read) = (&self.simulation, &mut self.judge, &mut self.read);
+        let (simulation, judge) = (&self.simulation, &mut self.judge);
         let (time, estimate, context) = (
             simulation.time(),
             simulation.estimate(),
             simulation.context(),
         );
-        let alphabet = &simulation.environment.alphabet;
-        let mut note_reading =
-            |judge: &mut Judge, context: &Context, [readings, outputs]: [&[bool]; 2]| {
-                let real = &simulation.environment.letter[alphabet.regions.clone()];
-                let regions = if simulation.sampled { real } else { readings };
-                read[alphabet.regions.clone()].copy_from_slice(regions);
-                alphabet.write_context(context, read);
-                read[alphabet.outputs.clone()].copy_from_slice(outputs);
-                judge.see_read(time, read);
-            };
-        judge.see_real(&simulation.environment.steps);
-        self.unheard.extend_from_slice(simulation.context_changes());
+        self.unheard.extend_from_slice(&simulation.news.arrived);
         self.unheard.pop();
         for passing in self.unheard.drain(..) {
             pilot.hear(time, estimate, &passing);
-            note_reading(judge, &passing, pilot.logic());
         }
         let Decision {
             input,
             policy,
             status,
             ..
-        } = pilot.step(time, estimate, context);
+        } = pilot.step(time, estimate, &simulation.news.latest);
         input.clone_into(&mut self.input);
         let (input, [_, outputs]) = (&self.input, pilot.logic());
         let decision = Decision {
@@ -181,6 +166,7 @@ impl<'a> ClosedLoop<'a> {
             policy,
             status,
         };
+        judge.see_steps(&simulation.environment.steps, outputs);
         judge.see_decision(Row {
             time,
             state: simulation.state(),
@@ -188,7 +174,6 @@ impl<'a> ClosedLoop<'a> {
             decision,
             funnel: pilot.funnel(),
         });
-        note_reading(judge, context, pilot.logic());
         // By the co-safe reading the mission is over, and no plan keeps the state in its range.
         let is_done = matches!(self.mission.engine, Engine::Polytope(_))
             && (status, policy) == (Status::Resting, Some(0));

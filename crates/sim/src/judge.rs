@@ -6,7 +6,7 @@ use proviso_runtime::Status;
 use crate::environment::{INSTANT, Step};
 use crate::geometry::norm;
 use crate::plant::Plant;
-use crate::rules::{Aim, Clause, Word};
+use crate::rules::{Aim, Alphabet, Clause};
 use crate::run::{Arrival, Fault, FaultKind, RuleStatus, Run};
 use crate::{ErrorStyle, Row, Simulation, Trace, limits};
 
@@ -18,15 +18,17 @@ pub(crate) struct Judge<'a> {
     robot: Option<Robot>,
     period: f64,
     sampled: bool,
+    is_random: bool,
+    alphabet: Alphabet,
     clauses: Vec<Clause>,
     faults: Vec<Fault>,
     arrivals: Vec<Arrival>,
     /// For each region that holds, its place in `arrivals`.
     stays: Vec<Option<usize>>,
-    read_letter: Vec<bool>,
+    last_letter: Vec<bool>,
     last_input: Vec<f64>,
     status: Status,
-    /// Since when the supervisor has rested or waited, with no step in either word.
+    /// Since when the supervisor has rested or waited, with no change in the word.
     quiet_since: f64,
     trace: Trace,
 }
@@ -39,15 +41,13 @@ impl<'a> Judge<'a> {
             robot: mission.robot(),
             period,
             sampled,
-            clauses: Clause::all(
-                &mission.guarantee,
-                &simulation.environment.alphabet,
-                sampled,
-            ),
+            clauses: Clause::all(&mission.guarantee, &simulation.environment.alphabet),
+            alphabet: simulation.environment.alphabet.clone(),
+            is_random: simulation.environment.is_random(),
             faults: Vec::new(),
             arrivals: Vec::new(),
             stays: vec![None; mission.regions.len()],
-            read_letter: Vec::new(),
+            last_letter: Vec::new(),
             last_input: vec![0.0; mission.system.input_dimension()],
             status: Status::Driving,
             quiet_since: 0.0,
@@ -55,10 +55,21 @@ impl<'a> Judge<'a> {
         }
     }
 
-    /// Takes steps of the real word.
-    pub fn see_real(&mut self, steps: &[Step]) {
-        for Step { time, letter } in steps {
-            (self.clauses.iter_mut()).for_each(|clause| clause.step(Word::Real, *time, letter));
+    /// Takes the steps of the real word since the last control step, which has decided on `outputs`.
+    ///
+    /// In sampled time they belong to this step's letter. In continuous time they act from now on,
+    /// except that the first ones count from the start.
+    pub fn see_steps(&mut self, steps: &[Step], outputs: &[bool]) {
+        let is_first = self.last_letter.is_empty();
+        for (index, Step { time, letter }) in steps.iter().enumerate() {
+            let mut letter = letter.clone();
+            if self.sampled || is_first {
+                letter[self.alphabet.outputs.clone()].copy_from_slice(outputs);
+            }
+            if !self.sampled || index + 1 == steps.len() {
+                (self.clauses.iter_mut())
+                    .for_each(|clause| clause.step(*time, &letter, &self.alphabet));
+            }
             for (region, stay) in self.stays.iter_mut().enumerate() {
                 if letter[region] && stay.is_none() {
                     *stay = Some(self.arrivals.len());
@@ -71,21 +82,10 @@ impl<'a> Judge<'a> {
                     self.arrivals[arrival].left = Some(*time);
                 }
             }
-            if !self.sampled {
+            if !self.sampled || letter != self.last_letter {
                 self.quiet_since = *time;
             }
-        }
-    }
-
-    /// Takes what the supervisor has read and answered.
-    pub fn see_read(&mut self, time: f64, letter: &[bool]) {
-        let changed = self.read_letter != letter;
-        if changed {
-            letter.clone_into(&mut self.read_letter);
-            self.quiet_since = time;
-        }
-        if changed || self.sampled {
-            (self.clauses.iter_mut()).for_each(|clause| clause.step(Word::Read, time, letter));
+            self.last_letter = letter;
         }
     }
 
@@ -229,41 +229,29 @@ impl<'a> Judge<'a> {
         warnings: &mut Vec<String>,
     ) -> RuleStatus {
         let Rule { text, .. } = &self.mission.guarantee[rule];
-        let [broken, lapsed] = [true, false].map(|binding| {
-            let clauses = self
-                .clauses
-                .iter()
-                .filter(|clause| clause.rule == rule && clause.binding == binding);
-            let times = clauses.filter_map(|clause| clause.broken_at);
-            times
-                .filter(|time| *time < breach - INSTANT)
-                .reduce(f64::min)
-        });
-        let mut binding = self
-            .clauses
-            .iter_mut()
-            .filter(|clause| clause.rule == rule && clause.binding);
+        let clauses = || self.clauses.iter().filter(|clause| clause.rule == rule);
+        let times = clauses().filter_map(|clause| clause.broken_at);
+        let broken = times
+            .filter(|time| *time < breach - INSTANT)
+            .reduce(f64::min);
+        let awaited = clauses().find_map(|clause| clause.awaited.as_ref());
+        warnings.extend(awaited.filter(|_| self.is_random).map(|condition| {
+            format!("the run never exercised `{text}`: `{condition}` never held")
+        }));
+        let mut clauses = self.clauses.iter_mut().filter(|clause| clause.rule == rule);
         let (time, message) = match broken {
             Some(time) => (time, format!("`{text}` is broken")),
             None if breach.is_finite() => return RuleStatus::Excused,
-            None => {
-                warnings.extend(lapsed.map(|time| {
+            None => match clauses.all(Clause::settles) {
+                true => return RuleStatus::Met,
+                false if !is_final => return RuleStatus::Pending,
+                false => (
+                    self.quiet_since,
                     format!(
-                        "`{text}` holds of what the supervisor read, but not of the real pose \
-                         at {time:.2} s: an output follows the estimate"
-                    )
-                }));
-                match binding.all(Clause::settles) {
-                    true => return RuleStatus::Met,
-                    false if !is_final => return RuleStatus::Pending,
-                    false => (
-                        self.quiet_since,
-                        format!(
-                            "`{text}` is broken: the system stopped for good with nothing to wait for"
-                        ),
+                        "`{text}` is broken: the system stopped for good with nothing to wait for"
                     ),
-                }
-            }
+                ),
+            },
         };
         self.faults.push(Fault {
             time,

@@ -6,7 +6,7 @@ use proviso_model::{Context, Engine, Mission, Scenario, Start, System};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use crate::environment::{Environment, INSTANT};
+use crate::environment::{Environment, INSTANT, News};
 use crate::errors::{ErrorStyle, Errors};
 use crate::geometry::{Crossing, Surroundings, norm};
 use crate::plant::Plant;
@@ -35,7 +35,7 @@ pub struct Options {
     pub errors: Option<ErrorStyle>,
     /// Replaces the mission's start.
     pub start: Option<Start>,
-    /// The greatest age of an estimate, in seconds; by default, `latency` less one period.
+    /// The greatest age of an estimate, and delay of a context, in seconds; by default, `latency` less one period.
     pub delay: Option<f64>,
 }
 
@@ -90,6 +90,11 @@ pub struct Simulation {
     estimate: Vec<f64>,
     context: Context,
     context_changes: Vec<Context>,
+    pub(crate) news: News,
+    /// Whether most news is as late as it may be, whatever the age of the estimate.
+    is_news_slow: bool,
+    /// For each region, the signed distance to it, and whether a crossing has been foreseen.
+    approaches: Vec<(f64, bool)>,
 }
 
 impl Simulation {
@@ -120,7 +125,8 @@ impl Simulation {
         alphabet.write_context(&start.context, &mut letter);
         let mut environment = Environment::new(mission, letter, options.scenario.as_ref(), sampled);
         if options.random {
-            environment.randomize(stream(0), crossing_time(mission), options.duration(mission));
+            let (latency, duration) = (mission.uncertainty.latency, options.duration(mission));
+            environment.randomize(stream(0), crossing_time(mission), latency, duration);
         }
         if !sampled {
             environment.play(&[], 0.0);
@@ -143,6 +149,9 @@ impl Simulation {
             estimate: start.state.clone(),
             context: start.context.clone(),
             context_changes: Vec::new(),
+            news: News::new(&start.context),
+            is_news_slow: options.error_style() == ErrorStyle::Worst,
+            approaches: vec![(0.0, true); mission.regions.len()],
         };
         simulation.measure(0.0);
         Ok(simulation)
@@ -226,6 +235,7 @@ impl Simulation {
         } else {
             crossings.sort_by(|a, b| a.time.total_cmp(&b.time));
             self.environment.play(&crossings, end);
+            self.foresee_crossings(period);
         }
         self.measure(delay);
     }
@@ -273,6 +283,21 @@ impl Simulation {
         self.history.push_back((end, before));
     }
 
+    /// Tells a random environment of each boundary that is within two latencies at this speed.
+    fn foresee_crossings(&mut self, period: f64) {
+        if !self.environment.is_random() || self.environment.alphabet.environment().is_empty() {
+            return;
+        }
+        for (region, (before, was_near)) in self.approaches.iter_mut().enumerate() {
+            let distance = self.surroundings.depth(region, &self.plant.state);
+            let wait = period * distance / (std::mem::replace(before, distance) - distance);
+            let is_near = (0.0..2.0 * self.latency + period).contains(&wait);
+            if !std::mem::replace(was_near, is_near) && is_near {
+                self.environment.anticipate(self.time, wait);
+            }
+        }
+    }
+
     /// Prepares what the controller is told, and the errors of the coming period.
     fn measure(&mut self, longest_delay: f64) {
         self.errors
@@ -289,9 +314,17 @@ impl Simulation {
             let context = self.environment.alphabet.context(&step.letter);
             if context != self.context {
                 self.context.clone_from(&context);
+                // Every fourth is prompt, so that news also overtakes the estimate.
+                let share = match self.is_news_slow {
+                    true => f64::from(self.news.count % 4 != 3),
+                    false => self.errors.delay,
+                };
+                self.news
+                    .send(step.time + share * longest_delay, context.clone());
                 self.context_changes.push(context);
             }
         }
+        self.news.deliver(self.time);
     }
 }
 

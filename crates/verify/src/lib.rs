@@ -14,6 +14,7 @@ mod pact;
 mod polytope;
 mod report;
 mod sampled;
+mod switching;
 
 use proviso_runtime::{Body, Controller};
 

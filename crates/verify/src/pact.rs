@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use proviso_model::Mission;
-use proviso_runtime::funnel::FunnelController;
+use proviso_runtime::funnel::{Action, FunnelController, HOLD};
 use proviso_runtime::pact::{Disc, Pact};
 
 use crate::Report;
@@ -25,9 +25,14 @@ fn check_reach(mission: &Mission, body: &FunnelController, pact: &Pact) -> Findi
         .flat_map(|(index, zone)| std::iter::repeat_n(index, 1 << zone.straddled.len()))
         .collect();
     let mut used = HashSet::new();
-    for chosen in moves {
-        let zone = zone_of_place[chosen.place as usize];
-        let plans = body.policies[chosen.policy as usize].plans.iter();
+    let by_place = (moves.iter()).map(|it| (zone_of_place[it.place as usize], it.policy));
+    let by_zone = body.tables().into_iter().flat_map(|it| &it.strategy.moves);
+    let by_zone = by_zone.map(|&(at, action)| match action {
+        Action::Follow(policy) => (at.zone, policy),
+        _ => (at.zone, HOLD),
+    });
+    for (zone, policy) in by_place.chain(by_zone) {
+        let plans = body.policies[policy as usize].plans.iter();
         used.extend((plans.filter(|plan| plan.zone == zone)).flat_map(|plan| &plan.successors));
         used.insert(zone);
     }

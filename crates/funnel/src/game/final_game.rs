@@ -1,68 +1,61 @@
-//! The final game: the controller picks a policy, and the environment picks what happens under it.
+//! The final game: the controller picks a policy or a change of outputs, and the environment picks
+//! what happens under it.
 //!
-//! Between letters the funnels may change zone, or nothing may happen for ever; the last letter
-//! then decides the run.
+//! The automaton reads a letter when the context, the zone's label or the state of the outputs
+//! changes. Nothing may happen for ever; the last letter then decides the run.
 
 use proviso_games::{AugmentedTemplate, Player};
-use proviso_runtime::funnel::{HOLD, Move, OutputChoice, Plan, Situation, Strategy};
+use proviso_runtime::funnel::{Action, HOLD, Plan, Position, Situation, ZoneStrategy};
 use proviso_runtime::{Interrupted, Progress};
 
 use super::explorer::Explored;
 use super::letters::{Conduct, Letters, Next};
 use super::machine::Machine;
 use super::objectives::Objectives;
-use crate::roadmap::Labels;
-use crate::roadmap::Repertoire;
+use super::outputs::Outputs;
+use crate::roadmap::{Labels, Repertoire};
 
 /// Which policies the controller may use in a position.
 #[derive(Clone, Copy, Debug)]
 pub enum Offer<'a> {
-    /// The one that an earlier strategy uses, given that strategy's situation for each of ours.
+    /// The action of an earlier strategy, given that strategy's situation for each of ours.
     Inherited {
-        strategy: &'a Strategy,
+        strategy: &'a ZoneStrategy,
         situations: &'a [Option<u32>],
     },
     /// Those that lead to what that state's objectives ask for.
     Own,
-    /// Those, and the ones that only settle or cross.
+    /// Those, and the ones that only cross from one area to the next.
     Local,
     All,
 }
 
-/// Where the system may stay for ever, unless it is owed a change.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Rest {
-    /// Only where the readings are surely true, since the world may be waiting for the real system.
-    WhereCertain,
-    Anywhere,
-}
-
-/// A zone with a reading.
+/// The state of the plant: a zone, and a state of the outputs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Place {
     pub zone: u32,
-    pub reading: u8,
+    pub outputs: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Vertex {
-    /// The controller picks a policy.
+    /// The controller picks an action.
     Position {
         situation: u32,
         place: Place,
     },
-    /// The environment picks the next zone, and whether the letter changes.
+    /// The environment picks what happens next, if anything.
     Following {
         situation: u32,
         place: Place,
         policy: u32,
     },
-    /// The environment picks a reading for a new letter.
+    /// A letter begins.
     Change {
         root: u32,
-        zone: u32,
+        place: Place,
     },
-    /// The rest of the letter is being chosen.
+    /// Its context is being chosen.
     Node {
         node: u32,
         place: Place,
@@ -78,9 +71,14 @@ pub struct Arena<'a> {
     pub labels: &'a Labels,
     pub repertoire: &'a Repertoire,
     pub objectives: &'a Objectives,
+    pub outputs: &'a Outputs,
+    /// The regions that the assumptions name.
+    pub assumed: &'a [u32],
     pub conduct: Conduct,
     pub offer: Offer<'a>,
-    pub rest: Rest,
+    /// The same game, solved with no change of outputs in a calm situation. Without it there is
+    /// none; with it, only where that game is lost. So no output flickers for no reason.
+    pub at_rest: Option<&'a FinalGame>,
 }
 
 pub struct FinalGame {
@@ -99,16 +97,19 @@ impl Arena<'_> {
                 usable[plan.zone as usize].push((policy, plan));
             }
         }
-        let root = self.machine.initial_root;
-        let roots = zones.map(|zone| Vertex::Change { root, zone });
+        let roots = zones.flat_map(|zone| self.openings(zone));
         Explored::new(roots, progress, |vertex, successors| {
             self.expand(vertex, &usable, &mut letters, successors)
         })
     }
 
-    /// The label of each reading of a zone.
-    fn labels(&self, zone: u32) -> &[u32] {
-        &self.repertoire.labels[zone as usize]
+    /// The first letters of the runs that begin in `zone`, one for each steady state of the outputs.
+    pub fn openings(&self, zone: u32) -> impl Iterator<Item = Vertex> + use<> {
+        let root = self.machine.initial_root;
+        (0..self.outputs.switches.len() as u32).map(move |outputs| Vertex::Change {
+            root,
+            place: Place { zone, outputs },
+        })
     }
 
     fn expand(
@@ -124,55 +125,64 @@ impl Arena<'_> {
             Next::Won => Vertex::Won,
             Next::Lost => Vertex::Lost,
         };
+        let label = |zone: u32| self.repertoire.labels[zone as usize];
         match vertex {
             Vertex::Position { situation, place } => {
-                let policies = self.offered(situation, place, &usable[place.zone as usize]);
-                successors.extend(policies.into_iter().map(|policy| Vertex::Following {
-                    situation,
-                    place,
-                    policy,
+                let Situation { root, calm, .. } = self.machine.situations[situation as usize];
+                let actions = self.offered(situation, place, &usable[place.zone as usize]);
+                successors.extend(actions.into_iter().map(|action| match action {
+                    Action::Follow(policy) => Vertex::Following {
+                        situation,
+                        place,
+                        policy,
+                    },
+                    Action::Switch(outputs) => Vertex::Change {
+                        root,
+                        place: Place { outputs, ..place },
+                    },
+                    _ => Vertex::Lost,
                 }));
-                let Situation { calm, owed, .. } = self.machine.situations[situation as usize];
-                let is_certain = self.labels(place.zone).len() == 1;
-                let may_rest = calm && (owed || is_certain || self.rest == Rest::Anywhere);
-                (Player::Even, u32::from(!may_rest))
+                (Player::Even, u32::from(!calm))
             }
             Vertex::Following {
                 situation,
                 place,
                 policy,
             } => {
-                let root = self.machine.situations[situation as usize].root;
-                let label = self.labels(place.zone)[usize::from(place.reading)];
+                let Situation { root, owed, .. } = self.machine.situations[situation as usize];
+                successors.push(Vertex::Change { root, place });
+                successors.push(Vertex::Position { situation, place });
+                // While the world owes a change, the supervisor makes none of its own.
+                if owed {
+                    return (Player::Odd, 0);
+                }
                 let plan = self.repertoire.policies[policy as usize].plan(place.zone);
-                let onward = plan.iter().flat_map(|plan| &plan.successors);
-                for &zone in std::iter::once(&place.zone).chain(onward) {
-                    successors.push(Vertex::Change { root, zone });
-                    if let Some(reading) = self.labels(zone).iter().position(|&it| it == label) {
-                        let place = Place {
-                            zone,
-                            reading: reading as u8,
-                        };
-                        successors.push(Vertex::Position { situation, place });
-                    }
+                for &zone in plan.iter().flat_map(|plan| &plan.successors) {
+                    let (is_alike, place) =
+                        (label(zone) == label(place.zone), Place { zone, ..place });
+                    successors.push(match is_alike {
+                        true => Vertex::Position { situation, place },
+                        false => Vertex::Change { root, place },
+                    });
+                }
+                if !self.outputs.is_steady(place.outputs) {
+                    let outputs = self.outputs.states[place.outputs as usize].settled;
+                    let place = Place { outputs, ..place };
+                    successors.push(Vertex::Change { root, place });
                 }
                 (Player::Odd, 0)
             }
-            Vertex::Change { root, zone } => {
-                for (reading, &label) in (0..).zip(self.labels(zone)) {
-                    let next = letters.enter(root, &self.labels.all()[label as usize]);
-                    successors.push(continuing(next, Place { zone, reading }));
-                }
+            Vertex::Change { root, place } => {
+                let label = &self.labels.all()[label(place.zone) as usize];
+                let outputs = &self.outputs.states[place.outputs as usize];
+                let next = letters.enter_with(root, label, outputs, self.assumed);
+                successors.push(continuing(next, place));
                 (Player::Odd, 0)
             }
             Vertex::Node { node, place } => {
                 let choice = letters.choice(node);
-                successors.extend(
-                    choice
-                        .options
-                        .into_iter()
-                        .map(|next| continuing(next, place)),
-                );
+                let options = choice.options.into_iter();
+                successors.extend(options.map(|next| continuing(next, place)));
                 (choice.owner, choice.priority)
             }
             // A loop, since a dead end would attract every play before the guarantees do.
@@ -184,108 +194,87 @@ impl Arena<'_> {
         }
     }
 
-    /// The policies on offer. Where the template leaves the choice free, the first is taken.
-    fn offered(&self, situation: u32, place: Place, usable: &[(u32, &Plan)]) -> Vec<u32> {
+    /// The actions on offer. Where the template leaves the choice free, the first is taken.
+    fn offered(&self, situation: u32, place: Place, usable: &[(u32, &Plan)]) -> Vec<Action> {
+        let Some(switches) = self.outputs.switches.get(place.outputs as usize) else {
+            return vec![Action::Follow(HOLD)];
+        };
+        let Situation { calm, owed, .. } = self.machine.situations[situation as usize];
+        let switches = if owed { &[] } else { &switches[..] };
         if let Offer::Inherited {
             strategy,
             situations,
         } = self.offer
         {
             let chosen = situations[situation as usize]
-                .and_then(|it| strategy.policy(it, self.number(place)));
-            let is_usable =
-                |&policy: &u32| policy == HOLD || usable.iter().any(|it| it.0 == policy);
+                .and_then(|it| strategy.action(Position::new(it, place.zone, place.outputs)));
+            let is_usable = |action: &Action| match action {
+                Action::Follow(policy) => {
+                    *policy == HOLD || usable.iter().any(|it| it.0 == *policy)
+                }
+                Action::Switch(state) => switches.contains(state),
+                _ => false,
+            };
             return chosen.into_iter().filter(is_usable).collect();
         }
         let ranked = usable.iter().filter_map(|&(policy, plan)| {
-            let tier = self.tier(situation, place, policy);
-            let rank = match (plan.is_target, tier) {
+            let rank = match (plan.is_target, self.tier(situation, policy)) {
                 (true, 0) => 0,
-                (false, 1) => 1,
-                (false, 0) => 3,
-                (false, 3) if matches!(self.offer, Offer::Local) => 4,
-                (false, _) if matches!(self.offer, Offer::All) => 4,
+                (false, 0) => 2,
+                (false, 2) if matches!(self.offer, Offer::Local) => 3,
+                (false, _) if matches!(self.offer, Offer::All) => 3,
                 _ => return None,
             };
             Some((rank, policy))
         });
-        let mut ranked: Vec<(u8, u32)> = ranked.chain([(2, HOLD)]).collect();
+        let mut ranked: Vec<(u8, u32)> = ranked.chain([(1, HOLD)]).collect();
         ranked.sort_unstable();
-        ranked.into_iter().map(|(_, policy)| policy).collect()
-    }
-
-    /// How well a policy suits a position: 0 if it leads to what the state's objectives ask for,
-    /// 1 if it makes a calm reading certain, 2 if it serves another state, and 3 otherwise.
-    pub fn tier(&self, situation: u32, place: Place, policy: u32) -> u8 {
-        let Situation { root, calm, .. } = self.machine.situations[situation as usize];
-        let serves = &self.repertoire.serves[policy as usize];
-        let wanted = self.objectives.wanted.get(&root).into_iter().flatten();
-        let label = self.labels(place.zone)[usize::from(place.reading)];
-        let keeps_label = |plan: &Plan| match self.labels(plan.zone) {
-            shown if plan.is_target => shown == [label],
-            shown => shown.contains(&label),
+        let is_needed = |it: &FinalGame| !it.wins(Vertex::Position { situation, place });
+        let switches = match !calm || self.at_rest.is_some_and(is_needed) {
+            true => switches,
+            false => &[],
         };
-        if matches!(self.offer, Offer::Inherited { .. })
-            || wanted.clone().any(|it| serves.contains(it))
-        {
+        let policies = ranked.into_iter().map(|(_, policy)| Action::Follow(policy));
+        policies
+            .chain(switches.iter().map(|&it| Action::Switch(it)))
+            .collect()
+    }
+
+    /// How well a policy suits a situation: 0 if it leads to what the state's objectives ask for,
+    /// 1 if it serves another state, and 2 otherwise.
+    pub fn tier(&self, situation: u32, policy: u32) -> u8 {
+        let root = self.machine.situations[situation as usize].root;
+        let serves = &self.repertoire.serves[policy as usize];
+        let mut wanted = self.objectives.wanted.get(&root).into_iter().flatten();
+        if matches!(self.offer, Offer::Inherited { .. }) || wanted.any(|it| serves.contains(it)) {
             0
-        } else if calm
-            && self.repertoire.policies[policy as usize]
-                .plans
-                .iter()
-                .all(keeps_label)
-        {
-            1
         } else {
-            2 + u8::from(serves.is_empty())
+            1 + u8::from(serves.is_empty())
         }
     }
+}
 
-    fn number(&self, place: Place) -> u32 {
-        self.repertoire.zones[place.zone as usize].first_place + u32::from(place.reading)
+impl FinalGame {
+    pub fn wins(&self, vertex: Vertex) -> bool {
+        (self.explored.vertex(vertex)).is_some_and(|it| self.template.wins(it))
     }
 
-    /// The first move that the template allows in each winning position and choice of outputs.
-    pub fn strategy(&self, solved: &FinalGame) -> (Vec<Move>, Vec<OutputChoice>) {
-        let letters = Letters::new(self.machine, self.conduct);
-        let (mut moves, mut output_choices) = (Vec::new(), Vec::new());
-        let keys = &solved.explored.keys;
-        for (vertex, key) in (0..).zip(keys) {
-            let Some(chosen) = solved.template.allowed(vertex).next() else {
-                continue;
+    /// The first move that the template allows in each winning position, in order.
+    pub fn moves(&self) -> Vec<(Position, Action)> {
+        let keys = &self.explored.keys;
+        let chosen = (0..).zip(keys).filter_map(|(vertex, key)| {
+            let Vertex::Position { situation, place } = *key else {
+                return None;
             };
-            match (*key, keys[chosen as usize]) {
-                (
-                    _,
-                    Vertex::Following {
-                        situation,
-                        place,
-                        policy,
-                    },
-                ) => {
-                    moves.push(Move {
-                        situation,
-                        place: self.number(place),
-                        policy,
-                    });
-                }
-                (Vertex::Node { node, place }, Vertex::Node { node: leaf, .. }) => {
-                    let answers = letters.answers(node).into_iter();
-                    let raised = answers
-                        .filter(|answer| answer.0 == leaf)
-                        .flat_map(|it| it.1)
-                        .collect();
-                    output_choices.push(OutputChoice {
-                        place: self.number(place),
-                        node,
-                        raised,
-                    });
-                }
-                _ => {}
-            }
-        }
+            let action = match keys[self.template.allowed(vertex).next()? as usize] {
+                Vertex::Following { policy, .. } => Action::Follow(policy),
+                Vertex::Change { place, .. } => Action::Switch(place.outputs),
+                _ => return None,
+            };
+            Some((Position::new(situation, place.zone, place.outputs), action))
+        });
+        let mut moves: Vec<_> = chosen.collect();
         moves.sort_unstable();
-        output_choices.sort_unstable();
-        (moves, output_choices)
+        moves
     }
 }

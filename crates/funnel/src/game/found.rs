@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
+use proviso_engine::within_limits;
 use proviso_games::solve_augmented;
 use proviso_logic::{Alphabet, SafetyMonitor};
 use proviso_model::Mission;
-use proviso_runtime::funnel::{HOLD, Strategy, Switching, Zone};
+use proviso_runtime::funnel::{Action, HOLD, Switching, Zone, ZoneStrategy};
 use proviso_runtime::{Interrupted, Progress, RuleMonitor};
 
 use super::final_game::{Arena, FinalGame, Vertex};
 use super::live_groups::live_groups;
-use super::rules::{Rules, within_limits};
+use super::rules::Rules;
 
 /// Losing fewer than this share of the nodes is not worth a larger game.
 pub const TOLERATED_LOSS: f64 = 0.005;
@@ -58,11 +59,15 @@ impl Found {
         demand: Demand,
         progress: &dyn Progress,
     ) -> Result<Option<Self>, Interrupted> {
-        let explored = arena.explore(progress)?;
-        let groups = live_groups(arena, &explored);
-        let template = solve_augmented(&explored.game, &groups, &|| progress.cancelled())
-            .map_err(|_| Interrupted::Cancelled)?;
-        let solved = FinalGame { explored, template };
+        let mut solved = solve(arena, progress)?;
+        let is_lost_at_rest = |key: &Vertex| {
+            matches!(*key, Vertex::Position { situation, .. }
+                if arena.machine.situations[situation as usize].calm && !solved.wins(*key))
+        };
+        if arena.outputs.states.len() > 1 && solved.explored.keys.iter().any(is_lost_at_rest) {
+            let at_rest = Some(&solved);
+            solved = solve(&Arena { at_rest, ..*arena }, progress)?;
+        }
         if !solved
             .explored
             .game
@@ -71,11 +76,8 @@ impl Found {
         {
             return Ok(None);
         }
-        let (root, zones) = (arena.machine.initial_root, &arena.repertoire.zones);
-        let wins_always = |zone: u32| {
-            let vertex = solved.explored.vertex(Vertex::Change { root, zone });
-            vertex.is_some_and(|vertex| solved.template.wins(vertex))
-        };
+        let zones = &arena.repertoire.zones;
+        let wins_always = |zone: u32| arena.openings(zone).any(|it| solved.wins(it));
         let always_wins: Vec<bool> = (0..zones.len() as u32).map(wins_always).collect();
         let loss = demand.loss(zones, &always_wins);
         if loss > demand.most_loss {
@@ -107,30 +109,38 @@ impl Found {
     }
 }
 
+fn solve(arena: &Arena, progress: &dyn Progress) -> Result<FinalGame, Interrupted> {
+    let explored = arena.explore(progress)?;
+    let groups = live_groups(arena, &explored);
+    let template = solve_augmented(&explored.game, &groups, &|| progress.cancelled())
+        .map_err(|_| Interrupted::Cancelled)?;
+    Ok(FinalGame { explored, template })
+}
+
 fn assemble(assumptions: Vec<RuleMonitor>, arena: &Arena, solved: &FinalGame) -> Switching {
     let (machine, repertoire) = (arena.machine, arena.repertoire);
-    let (mut moves, output_choices) = arena.strategy(solved);
-    let mut used: Vec<u32> = moves.iter().map(|it| it.policy).chain([HOLD]).collect();
+    let mut moves = solved.moves();
+    let followed = moves.iter().filter_map(|(_, action)| match action {
+        Action::Follow(policy) => Some(*policy),
+        _ => None,
+    });
+    let mut used: Vec<u32> = followed.chain([HOLD]).collect();
     used.sort_unstable();
     used.dedup();
-    for chosen in &mut moves {
-        chosen.policy = used.partition_point(|&policy| policy < chosen.policy) as u32;
+    for (_, action) in &mut moves {
+        if let Action::Follow(chosen) = action {
+            *chosen = used.partition_point(|policy| policy < chosen) as u32;
+        }
     }
     let policies = used
         .iter()
         .map(|&it| repertoire.policies[it as usize].clone());
-    let strategy = Strategy {
-        diagram: machine.diagram.clone(),
-        initial_root: machine.initial_root,
-        transitions: machine.transitions.clone(),
-        situations: machine.situations.clone(),
-        moves,
-        output_choices,
-    };
-    Switching::new(
-        repertoire.zones.clone(),
-        policies.collect(),
-        strategy,
-        assumptions,
-    )
+    let mut strategy = ZoneStrategy::default();
+    strategy.diagram = machine.diagram.clone();
+    strategy.initial_root = machine.initial_root;
+    strategy.transitions = machine.transitions.clone();
+    strategy.situations = machine.situations.clone();
+    strategy.output_states = arena.outputs.states.clone();
+    (strategy.moves, strategy.assumptions) = (moves, assumptions);
+    Switching::new(repertoire.zones.clone(), policies.collect(), strategy)
 }

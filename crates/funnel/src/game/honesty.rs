@@ -1,16 +1,16 @@
-//! Winning by keeping the guarantees, and not by making an assumption fail.
+//! Assumption falsification: winning by keeping the guarantees, and not by making an assumption fail.
 
+use proviso_engine::{Quiet, can_influence, is_safety, without_eventualities};
 use proviso_logic::Formula;
-use proviso_model::{Mission, Proposition};
+use proviso_model::Mission;
 use proviso_runtime::{Interrupted, Progress};
 
 use super::found::Found;
 use super::letters::Conduct;
 use super::machine::Machine;
 use super::objectives::InitialGame;
-use super::rules::{Rules, rewrite};
+use super::rules::Rules;
 use super::search::Ground;
-use crate::game::quiet::Quiet;
 
 /// A controller, and a warning if its win may depend on breaking an assumption.
 ///
@@ -24,23 +24,14 @@ pub fn search(
     let mission = ground.mission;
     let Some(mut found) = ground.search(rules, Conduct::Honest, progress)? else {
         // Without a start, a run could be won by breaking an assumption with its first letter.
-        if mission.start.is_none()
-            || !rules
-                .assumptions
-                .iter()
-                .any(|it| is_influenced(mission, it))
-        {
+        if mission.start.is_none() || !can_influence(mission) {
             return Ok(None);
         }
         let warning = "the win depends on breaking an assumption: the controller goes where the environment cannot keep them all, and stops there";
         let found = ground.search(rules, Conduct::Ruthless, progress)?;
         return Ok(found.map(|found| (found, Some(warning.into()))));
     };
-    if !rules
-        .assumptions
-        .iter()
-        .any(|it| is_influenced(mission, it))
-    {
+    if !can_influence(mission) {
         return Ok(Some((found, None)));
     }
     let quiet = &Quiet(progress);
@@ -59,7 +50,7 @@ pub fn search(
         };
         if can_ever_win(ground, &sabotage, quiet)? {
             let mut fewer = kept.clone();
-            fewer.assumptions[index] = without_deadlines(&rules.assumptions[index]);
+            fewer.assumptions[index] = without_eventualities(&rules.assumptions[index]);
             match ground.search(&fewer, Conduct::Honest, quiet)? {
                 Some(without) => (found, kept) = (without, fewer),
                 None => needed.push(format!("`{}`", rule.text)),
@@ -93,37 +84,6 @@ fn can_ever_win(
 }
 
 /// Whether the controller might make one of the assumptions fail by what it never does.
-pub fn invites_sabotage(mission: &Mission, rules: &Rules) -> bool {
-    let mut assumptions = rules.assumptions.iter();
-    assumptions.clone().any(|it| is_influenced(mission, it)) && !assumptions.all(is_safety)
-}
-
-/// Whether the formula names something that the controller decides.
-fn is_influenced(mission: &Mission, formula: &Formula) -> bool {
-    let mut named = formula
-        .atoms()
-        .into_iter()
-        .map(|name| mission.proposition(name));
-    named.any(|it| matches!(it, Some(Proposition::Region(_) | Proposition::Output(_))))
-}
-
-/// Whether the formula's form shows that it can be broken only in finite time.
-fn is_safety(formula: &Formula) -> bool {
-    fn waits(formula: &Formula) -> bool {
-        use Formula::{Finally, StrongRelease, Until};
-        matches!(formula, Finally(_) | Until(..) | StrongRelease(..))
-            || formula.operands().any(waits)
-    }
-    !waits(&formula.negation_normal_form())
-}
-
-/// A weaker formula, in which whatever had to come in the end need never come.
-fn without_deadlines(formula: &Formula) -> Formula {
-    use Formula::*;
-    rewrite(formula, &|part| match part {
-        Finally(_) => Constant(true),
-        Until(first, then) => WeakUntil(first, then),
-        StrongRelease(first, then) => Release(first, then),
-        other => other,
-    })
+pub fn invites_sabotage(mission: &Mission) -> bool {
+    can_influence(mission) && !mission.assume.iter().all(|it| is_safety(&it.formula))
 }

@@ -1,14 +1,15 @@
-//! How a letter is chosen in a game: the regions are given, then the environment picks the
-//! context, then the controller picks the outputs.
+//! How a letter is chosen in a game: the regions and outputs come first, and then the environment
+//! picks the context. So no output can answer a context in the same step.
 
 use std::rc::Rc;
 
 use proviso_games::Player;
 use proviso_runtime::Node;
-use proviso_runtime::funnel::Transition;
-use rustc_hash::{FxHashMap, FxHashSet};
+use proviso_runtime::funnel::{OutputState, Transition};
+use rustc_hash::FxHashMap;
 
 use super::machine::Machine;
+use crate::roadmap::Signature;
 
 /// The mode is picked first, and then the flags. Beyond this many ways to pick those, they are picked
 /// a few at a time. The parts are shared between states, and contexts are never listed.
@@ -54,14 +55,57 @@ impl<'a> Letters<'a> {
         }
     }
 
-    /// Begins a letter in which exactly the regions in `label` hold.
-    pub fn enter(&mut self, root: u32, label: &[u32]) -> Next {
+    /// Begins a letter with this label, whose outputs the controller is free to pick.
+    pub fn enter(&mut self, root: u32, label: &Signature) -> Next {
         let node = self.machine.after_regions(root, label);
+        match self.asks_for_output(node) {
+            true => Next::Node(node),
+            false => self.context(node),
+        }
+    }
+
+    /// Begins a letter with this label and these outputs. Honest conduct forbids it if the real
+    /// regions and outputs may leave the environment no way to keep the assumptions, which name the
+    /// regions in `assumed`.
+    pub fn enter_with(
+        &mut self,
+        root: u32,
+        label: &Signature,
+        outputs: &OutputState,
+        assumed: &[u32],
+    ) -> Next {
+        let machine = self.machine;
+        let is_exact =
+            outputs.is_steady() && !label.straddled.iter().any(|it| assumed.contains(it));
+        if self.conduct == Conduct::Honest && !is_exact {
+            let steady = [&outputs.before, &outputs.raised]
+                .map(|it| OutputState::new(it.clone(), it.clone(), 0));
+            for real in label.completions(|it| assumed.contains(&it)) {
+                let node = machine.after_regions(root, &real);
+                if (steady.iter())
+                    .any(|it| self.frontier(machine.after_outputs(node, it)).is_empty())
+                {
+                    return Next::Lost;
+                }
+            }
+        }
+        self.context(machine.after_outputs(machine.after_regions(root, label), outputs))
+    }
+
+    /// Lets the environment pick the context below `node`.
+    fn context(&mut self, node: u32) -> Next {
         match *self.frontier(node) {
             [] => self.forced_break(),
             [only] => Next::Node(only),
             _ => Next::Node(node),
         }
+    }
+
+    fn asks_for_output(&self, node: u32) -> bool {
+        let Machine {
+            diagram, variables, ..
+        } = self.machine;
+        matches!(diagram.node(node), Node::Branch { variable, .. } if (variable as usize) < variables.modes)
     }
 
     pub fn choice(&mut self, node: u32) -> Choice {
@@ -74,12 +118,12 @@ impl<'a> Letters<'a> {
                 Transition::AssumptionBroken => (Player::Odd, 0, vec![self.forced_break()]),
                 _ => (Player::Odd, 0, vec![Next::Lost]),
             },
-            Node::Branch { variable, .. } if variable >= self.machine.first_output => {
-                let answers = self.answers(node).into_iter();
+            _ if self.asks_for_output(node) => {
+                let answers = self.machine.after_any_outputs(node).into_iter();
                 (
                     Player::Even,
                     0,
-                    answers.map(|(leaf, _)| Next::Node(leaf)).collect(),
+                    answers.map(|it| self.context(it)).collect(),
                 )
             }
             Node::Branch { .. } => {
@@ -92,31 +136,6 @@ impl<'a> Letters<'a> {
             priority,
             options,
         }
-    }
-
-    /// The leaves below a node that asks for an output, each with outputs to raise for it. Those
-    /// that raise fewer come first.
-    pub fn answers(&self, node: u32) -> Vec<(u32, Vec<u32>)> {
-        let (mut answers, mut seen) = (Vec::new(), FxHashSet::default());
-        let mut pending = std::collections::VecDeque::from([(node, Vec::new())]);
-        while let Some((node, raised)) = pending.pop_front() {
-            if !seen.insert(node) {
-                continue;
-            }
-            match self.machine.diagram.node(node) {
-                Node::Leaf(_) => answers.push((node, raised)),
-                Node::Branch {
-                    variable,
-                    low,
-                    high,
-                } => {
-                    let output = variable - self.machine.first_output;
-                    pending.push_back((high, [&raised[..], &[output]].concat()));
-                    pending.push_front((low, raised));
-                }
-            }
-        }
-        answers
     }
 
     fn forced_break(&self) -> Next {
@@ -136,9 +155,10 @@ impl<'a> Letters<'a> {
                 Transition::AssumptionBroken | Transition::Impossible => [].into(),
                 _ => [node].into(),
             },
-            Node::Branch { variable, .. } if variable >= self.machine.first_output => [node].into(),
             Node::Branch { variable, .. } => match self.options(node) {
-                wide if wide.len() > WIDEST_CHOICE && variable >= self.machine.first_flag => {
+                wide if wide.len() > WIDEST_CHOICE
+                    && variable as usize >= self.machine.variables.flags =>
+                {
                     [node].into()
                 }
                 narrow => narrow.into(),
@@ -151,11 +171,9 @@ impl<'a> Letters<'a> {
     /// The frontier below a node that asks for a mode or a flag.
     fn options(&mut self, node: u32) -> Vec<u32> {
         let Machine {
-            diagram,
-            first_flag,
-            ..
+            diagram, variables, ..
         } = self.machine;
-        let is_mode = |node| matches!(diagram.node(node), Node::Branch { variable, .. } if variable < *first_flag);
+        let is_mode = |node| matches!(diagram.node(node), Node::Branch { variable, .. } if (variable as usize) < variables.flags);
         let mut nodes = Vec::new();
         if let Node::Branch { low, high, .. } = diagram.node(node) {
             for child in [low, high] {

@@ -9,11 +9,14 @@ use proviso_logic::{
     Alphabet, DecisionDiagram, Formula, Interner, ParityAutomaton, SafetyMonitor, translate,
 };
 use proviso_model::{Context, Mission};
-use proviso_runtime::funnel::{Situation, Transition};
+use proviso_runtime::funnel::{OutputState, Situation, Transition, Variables};
 use proviso_runtime::{Diagram, Interrupted, Node, Progress};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::rules::{Rules, too_large, within_limits};
+use proviso_engine::{too_large, within_limits};
+
+use super::rules::Rules;
+use crate::roadmap::Signature;
 
 const MAX_NODES: usize = 10_000_000;
 
@@ -22,9 +25,7 @@ pub struct Machine {
     pub initial_root: u32,
     pub transitions: Vec<Transition>,
     pub situations: Vec<Situation>,
-    pub first_context: u32,
-    pub first_flag: u32,
-    pub first_output: u32,
+    pub variables: Variables,
 }
 
 impl Machine {
@@ -88,7 +89,6 @@ impl Machine {
             calm,
             owed,
         };
-        let outputs = mission.context.outputs.len();
         Ok(Some(Self {
             situations: product
                 .situations
@@ -99,28 +99,44 @@ impl Machine {
             diagram: Diagram(product.nodes.into_values()),
             initial_root: roots[0],
             transitions: product.transitions.into_values(),
-            first_context: mission.regions.len() as u32,
-            first_flag: (mission.regions.len() + mission.context.modes.len()) as u32,
-            first_output: (alphabet.names().len() - outputs) as u32,
+            variables: Variables::of(mission),
         }))
     }
 
-    /// The node below `root` for the letters in which exactly the regions in `label` hold.
-    pub fn after_regions(&self, root: u32, label: &[u32]) -> u32 {
-        let holds = |region: usize| label.contains(&(region as u32));
-        self.diagram
-            .descend(root, self.first_context as usize, holds)
+    /// The node below `root` for the letters with this label.
+    pub fn after_regions(&self, root: u32, label: &Signature) -> u32 {
+        let holds = |it| (self.variables).of_regions(it, &label.inside, &label.straddled);
+        self.diagram.descend(root, self.variables.outputs, holds)
     }
 
-    /// The node below `node`, which is past the regions, for the letters with this context.
-    pub fn after_context(&self, mission: &Mission, node: u32, context: &Context) -> u32 {
-        let modes = mission.context.modes.len();
-        let holds = |variable: usize| match variable - self.first_context as usize {
-            mode if mode < modes => context.mode == Some(mode),
-            flag => context.flags[flag - modes],
-        };
-        self.diagram
-            .descend(node, self.first_output as usize, holds)
+    /// The node below `node`, which is past the regions, for the letters with these outputs.
+    pub fn after_outputs(&self, node: u32, outputs: &OutputState) -> u32 {
+        let holds = |it| self.variables.of_outputs(it, outputs);
+        self.diagram.descend(node, self.variables.modes, holds)
+    }
+
+    /// The nodes below `node`, which is past the regions, for the letters with any steady outputs.
+    /// The one with none raised comes first.
+    pub fn after_any_outputs(&self, node: u32) -> Vec<u32> {
+        let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut pending = vec![node];
+        while let Some(node) = pending.pop() {
+            match self.diagram.node(node) {
+                _ if !seen.insert(node) => {}
+                Node::Branch { variable, .. } if (variable as usize) < self.variables.modes => {
+                    let end = (variable as usize | 1) + 1;
+                    pending.extend([true, false].map(|it| self.diagram.descend(node, end, |_| it)));
+                }
+                _ => found.push(node),
+            }
+        }
+        found
+    }
+
+    /// The leaf below `node`, which is past the outputs, for this context.
+    pub fn after_context(&self, node: u32, context: &Context) -> u32 {
+        let holds = |it| self.variables.of_context(it, context);
+        self.diagram.descend(node, self.variables.length, holds)
     }
 }
 

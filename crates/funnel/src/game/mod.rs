@@ -1,7 +1,6 @@
 //! The game half of the engine: from a [`Roadmap`] and the rules to a strategy that switches
 //! between policies. It knows no feedback law and no geometry.
 
-mod conflict;
 mod explain;
 mod explorer;
 mod final_game;
@@ -12,28 +11,27 @@ mod letters;
 mod live_groups;
 mod machine;
 mod objectives;
+mod outputs;
 mod pairing;
-mod quiet;
 mod reuse;
+mod robust;
 mod rules;
 mod search;
-mod vacuity;
 mod warnings;
 
 use proviso_model::Mission;
 use proviso_runtime::{Body, Controller, Interrupted, Outcome, Progress, Verdict};
 
 pub use found::Found;
-pub use reuse::Earlier;
+pub use reuse::{Earlier, misfit};
 
 use crate::roadmap::Roadmap;
-use rules::Rules;
+use rules::{Rules, vacuity};
 use search::Ground;
-use vacuity::vacuity;
 
 /// The regions that a roadmap for `mission` must tell apart, in order.
 pub fn named_regions(mission: &Mission) -> Vec<u32> {
-    rules::named_regions(mission, mission.assume.iter().chain(&mission.guarantee))
+    proviso_engine::named_regions(mission, mission.assume.iter().chain(&mission.guarantee))
 }
 
 /// The verdict on a roadmap that has a start node. `body` joins the roadmap to what the game has
@@ -60,13 +58,13 @@ pub fn attempt(
     progress: &dyn Progress,
 ) -> Result<Option<Outcome>, Interrupted> {
     let ground = Ground::new(mission, roadmap, withdrawn)?;
-    if let Some(explanation) = vacuity(mission, &ground.alphabet, progress)? {
+    if let Some(explanation) = vacuity(mission, &ground.real_alphabet, progress)? {
         return Ok(Some(Outcome::refused(Verdict::Vacuous, explanation)));
     }
     let rules = Rules::to_prove(mission)?;
     let (found, idle) = rayon::join(
         || honesty::search(&ground, &rules, progress),
-        || warnings::idle_parts(mission, &ground.alphabet, progress),
+        || warnings::idle_parts(mission, &ground.real_alphabet, progress),
     );
     let Some((found, warning)) = found? else {
         return Ok(None);
@@ -87,7 +85,7 @@ pub fn refuse(
     let ground = Ground::new(mission, roadmap, withdrawn)?;
     let explanation = explain::refusal(&ground, &Rules::to_prove(mission)?, progress)?;
     let mut outcome = Outcome::refused(Verdict::Unrealizable, explanation);
-    outcome.warnings = warnings::idle_parts(mission, &ground.alphabet, progress)?;
+    outcome.warnings = warnings::idle_parts(mission, &ground.real_alphabet, progress)?;
     Ok(outcome)
 }
 
@@ -102,15 +100,17 @@ pub fn adapt(
 ) -> Result<Option<(Outcome, bool)>, Interrupted> {
     progress.begin("trying the earlier policies", 0.0)?;
     let rules = Rules::to_prove(mission)?;
-    let alphabet = rules::alphabet(mission, &earlier.labels().0)?;
-    if honesty::invites_sabotage(mission, &rules)
-        || vacuity(mission, &alphabet, progress)?.is_some()
-    {
+    let labels = earlier.labels().0;
+    let (alphabet, real) = (
+        rules::alphabet(mission, &labels)?,
+        rules::real_alphabet(mission, &labels)?,
+    );
+    if honesty::invites_sabotage(mission) || vacuity(mission, &real, progress)?.is_some() {
         return Ok(None);
     }
     let (adapted, idle) = rayon::join(
         || earlier.adapt(mission, start_nodes, &rules, &alphabet, progress),
-        || warnings::idle_parts(mission, &alphabet, progress),
+        || warnings::idle_parts(mission, &real, progress),
     );
     let Some((found, kept_strategy)) = adapted? else {
         return Ok(None);

@@ -3,7 +3,7 @@
 
 use fixedbitset::FixedBitSet;
 use proviso_games::{EdgeRule, Template, template};
-use proviso_model::{Context, Mission};
+use proviso_model::Context;
 use proviso_runtime::{Interrupted, Node, Progress};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -12,7 +12,7 @@ use super::free_game::{Vertex, explore};
 use super::letters::Conduct;
 use super::machine::Machine;
 use crate::roadmap::Floor;
-use crate::roadmap::{Labels, Objective};
+use crate::roadmap::{Labels, Objective, Signature};
 
 pub struct InitialGame {
     pub explored: Explored<Vertex>,
@@ -45,14 +45,14 @@ impl InitialGame {
     /// context, in some context.
     pub fn wins_first(
         &self,
-        mission: &Mission,
         machine: &Machine,
-        label: &[u32],
+        label: &Signature,
         context: Option<&Context>,
     ) -> bool {
-        let mut pending = vec![machine.after_regions(machine.initial_root, label)];
+        let mut pending =
+            machine.after_any_outputs(machine.after_regions(machine.initial_root, label));
         if let Some(context) = context {
-            pending[0] = machine.after_context(mission, pending[0], context);
+            (pending.iter_mut()).for_each(|node| *node = machine.after_context(*node, context));
         }
         let mut seen = FxHashSet::default();
         while let Some(node) = pending.pop() {

@@ -1,7 +1,7 @@
 //! Following an earlier strategy's automaton along with a new one.
 
 use proviso_logic::Interner;
-use proviso_runtime::funnel::{Strategy, Transition};
+use proviso_runtime::funnel::{Transition, ZoneStrategy};
 use proviso_runtime::{Diagram, Node};
 use rustc_hash::FxHashMap;
 
@@ -9,7 +9,7 @@ use super::machine::Machine;
 
 /// `machine` run beside an earlier strategy's automaton, and for each of its situations that
 /// strategy's own, while it has one.
-pub fn beside(machine: &Machine, strategy: &Strategy) -> (Machine, Vec<Option<u32>>) {
+pub fn beside(machine: &Machine, strategy: &ZoneStrategy) -> (Machine, Vec<Option<u32>>) {
     let mut pairing = Pairing {
         machine,
         strategy,
@@ -47,7 +47,7 @@ pub fn beside(machine: &Machine, strategy: &Strategy) -> (Machine, Vec<Option<u3
 
 struct Pairing<'a> {
     machine: &'a Machine,
-    strategy: &'a Strategy,
+    strategy: &'a ZoneStrategy,
     memo: FxHashMap<(u32, Option<u32>), u32>,
     nodes: Interner<Node>,
     transitions: Interner<Transition>,

@@ -5,77 +5,38 @@
 
 use std::sync::Arc;
 
+use proviso_engine::named_regions;
 use proviso_logic::Alphabet;
 use proviso_model::Mission;
-use proviso_runtime::funnel::{Plan, Policy, Switching};
+use proviso_runtime::funnel::{Plan, Policy, Tables};
 use proviso_runtime::{Interrupted, Progress};
 
-use super::final_game::{Arena, Offer, Rest};
+use super::final_game::{Arena, Offer};
 use super::found::{Demand, Found, TOLERATED_LOSS};
 use super::letters::Conduct;
 use super::machine::Machine;
 use super::objectives::{InitialGame, Objectives};
+use super::outputs::Outputs;
 use super::pairing::beside;
-use super::rules::{Rules, named_regions};
+use super::rules::Rules;
 use crate::roadmap::{Labels, Objective, Repertoire, Signature};
 
 /// An earlier controller, and what is to be done without.
 #[derive(Clone, Copy)]
 pub struct Earlier<'a> {
     pub mission: &'a Mission,
-    pub switching: &'a Switching,
+    pub tables: Tables<'a>,
     /// The names of policies that may not be used.
     pub withdrawn: &'a [String],
 }
 
 impl Earlier<'_> {
-    /// The regions that its funnels tell apart.
-    pub fn named(&self) -> Vec<u32> {
-        named_regions(
-            self.mission,
-            self.mission.assume.iter().chain(&self.mission.guarantee),
-        )
-    }
-
-    /// Why its funnels do not serve `mission`, if they do not.
-    pub fn misfit(&self, mission: &Mission) -> Option<&'static str> {
-        let (old, new) = (&self.mission.world, &mission.world);
-        let named = self.named();
-        let is_same_world = (&old.map, &old.keepout, &old.speed)
-            == (&new.map, &new.keepout, &new.speed)
-            && (&old.bounds, &old.obstacles) == (&new.bounds, &new.obstacles);
-        let needed = named_regions(mission, mission.assume.iter().chain(&mission.guarantee));
-        // An affine system's law is chosen with an eye to its start.
-        let start = |mission: &Mission| {
-            mission
-                .start
-                .clone()
-                .filter(|_| !mission.system.is_robot())
-                .map(|it| it.state)
-        };
-        if start(self.mission) != start(mission) {
-            Some("the start differs")
-        } else if (&self.mission.system, self.mission.uncertainty)
-            != (&mission.system, mission.uncertainty)
-        {
-            Some("the system or its uncertainty differs")
-        } else if !is_same_world {
-            Some("the world differs")
-        } else if self.mission.regions != mission.regions {
-            Some("the regions differ")
-        } else if !needed.iter().all(|region| named.contains(region)) {
-            Some("the rules name a region that its rules did not")
-        } else {
-            None
-        }
-    }
-
-    /// The labels of its zones, and of each reading of each.
-    pub(super) fn labels(&self) -> (Labels, Vec<Vec<u32>>) {
+    /// The labels of its zones, and the number of each zone's.
+    pub(super) fn labels(&self) -> (Labels, Vec<u32>) {
         let mut labels = Labels::default();
-        let zones = self.switching.zones.iter();
+        let zones = self.tables.zones.iter();
         let shown = zones
-            .map(|zone| labels.readings(&Signature::from(zone)))
+            .map(|zone| labels.intern(Signature::from(zone)))
             .collect();
         (labels, shown)
     }
@@ -97,13 +58,18 @@ impl Earlier<'_> {
         let initial = InitialGame::solve(machine, &labels, Conduct::Honest, progress)?;
         let objectives = initial.objectives(&labels);
         let repertoire = self.repertoire(shown, start_nodes, &objectives);
-        let context = self.mission.start_context();
-        let mut is_expected: Vec<bool> = (0..repertoire.zones.len() as u32)
-            .map(|zone| self.switching.wins_in(self.mission, zone, &context))
+        let (context, mut admits) = (
+            self.mission.start_context(),
+            self.tables.admission(self.mission),
+        );
+        let is_expected: Vec<bool> = (0..)
+            .zip(&repertoire.labels)
+            .map(|(zone, &label)| admits(zone, &context) && initial.always_wins_first(label))
             .collect();
-        for (is_expected, shown) in is_expected.iter_mut().zip(&repertoire.labels) {
-            *is_expected &= shown.iter().all(|&label| initial.always_wins_first(label));
-        }
+        let (outputs, assumed) = (
+            Outputs::new(mission, false),
+            named_regions(mission, &mission.assume),
+        );
 
         let attempt = |machine: &Machine, offer: Offer| {
             let arena = Arena {
@@ -113,7 +79,9 @@ impl Earlier<'_> {
                 objectives: &objectives,
                 conduct: Conduct::Honest,
                 offer,
-                rest: Rest::WhereCertain,
+                outputs: &outputs,
+                assumed: &assumed,
+                at_rest: None,
             };
             let demand = Demand {
                 is_expected: &is_expected,
@@ -121,10 +89,11 @@ impl Earlier<'_> {
             };
             Found::solve(mission, rules, alphabet, &arena, demand, progress)
         };
-        if self.mission.context == mission.context {
-            let (paired, situations) = beside(machine, &self.switching.strategy);
+        let has_same_outputs = self.tables.strategy.output_states == outputs.states;
+        if self.mission.context == mission.context && has_same_outputs {
+            let (paired, situations) = beside(machine, self.tables.strategy);
             let offer = Offer::Inherited {
-                strategy: &self.switching.strategy,
+                strategy: self.tables.strategy,
                 situations: &situations,
             };
             if let Some(found) = attempt(&paired, offer)? {
@@ -141,12 +110,12 @@ impl Earlier<'_> {
 
     fn repertoire(
         &self,
-        labels: Vec<Vec<u32>>,
+        labels: Vec<u32>,
         start_nodes: &[u32],
         objectives: &Objectives,
     ) -> Repertoire {
-        let mut policies = self.switching.policies.clone();
-        for (index, policy) in self.switching.policies.iter().enumerate() {
+        let mut policies = self.tables.policies.to_vec();
+        for (index, policy) in self.tables.policies.iter().enumerate() {
             if self.withdrawn.contains(&policy.name) {
                 Arc::make_mut(&mut policies[index]).plans.clear();
             }
@@ -155,9 +124,9 @@ impl Earlier<'_> {
             // It ends in the objective, and only there does it meet it for certain.
             let meets = |objective: &&Objective| {
                 let is_met = |plan: &Plan| {
-                    labels[plan.zone as usize]
-                        .iter()
-                        .all(|&it| objective.reach.contains(it as usize))
+                    objective
+                        .reach
+                        .contains(labels[plan.zone as usize] as usize)
                 };
                 !policy.plans.is_empty()
                     && policy
@@ -172,10 +141,10 @@ impl Earlier<'_> {
                 .map(|it| it.target)
                 .collect()
         };
-        let zones = &self.switching.zones;
+        let zones = self.tables.zones;
         Repertoire {
             order: (0..zones.last().map_or(0, |it| it.funnels.end)).collect(),
-            zones: zones.clone(),
+            zones: zones.to_vec(),
             is_start: zones
                 .iter()
                 .map(|zone| start_nodes.iter().any(|it| zone.funnels.contains(it)))
@@ -185,5 +154,36 @@ impl Earlier<'_> {
             labels,
             areas: Vec::new(),
         }
+    }
+}
+
+/// Why the funnels of an `earlier` mission do not serve `mission`, if they do not.
+pub fn misfit(earlier: &Mission, mission: &Mission) -> Option<&'static str> {
+    let (old, new) = (&earlier.world, &mission.world);
+    let named = named_regions(earlier, earlier.assume.iter().chain(&earlier.guarantee));
+    let is_same_world = (&old.map, &old.keepout, &old.speed)
+        == (&new.map, &new.keepout, &new.speed)
+        && (&old.bounds, &old.obstacles) == (&new.bounds, &new.obstacles);
+    let needed = named_regions(mission, mission.assume.iter().chain(&mission.guarantee));
+    // An affine system's law is chosen with an eye to its start.
+    let start = |mission: &Mission| {
+        mission
+            .start
+            .clone()
+            .filter(|_| !mission.system.is_robot())
+            .map(|it| it.state)
+    };
+    if start(earlier) != start(mission) {
+        Some("the start differs")
+    } else if (&earlier.system, earlier.uncertainty) != (&mission.system, mission.uncertainty) {
+        Some("the system or its uncertainty differs")
+    } else if !is_same_world {
+        Some("the world differs")
+    } else if earlier.regions != mission.regions {
+        Some("the regions differ")
+    } else if !needed.iter().all(|region| named.contains(region)) {
+        Some("the rules name a region that its rules did not")
+    } else {
+        None
     }
 }

@@ -1,11 +1,14 @@
 //! A mission's rules as formulas over its letters.
 
-use std::sync::Arc;
+use std::collections::BTreeSet;
 
-use proviso_logic::{Alphabet, Formula, Limits};
-use proviso_model::{Mission, Proposition, RULE_SIZE, Rule};
-use proviso_runtime::{Interrupted, Progress};
+use proviso_engine::{interruption, named_regions};
+use proviso_logic::{Alphabet, Formula};
+use proviso_model::{Mission, Rule};
+use proviso_runtime::funnel::Variables;
+use proviso_runtime::{Explanation, Interrupted, Progress};
 
+use super::robust;
 use crate::roadmap::Labels;
 
 /// What is assumed and what is to be guaranteed.
@@ -18,25 +21,19 @@ pub struct Rules {
 }
 
 impl Rules {
-    /// The rules to prove of the steps that the supervisor sees, so that the mission's hold
-    /// however often the environment repeats a step.
+    /// Rules about what the supervisor knows that make the mission's true of the real system.
     pub fn to_prove(mission: &Mission) -> Result<Self, Interrupted> {
-        let assumption = |rule: &Rule| match &rule.formula {
-            formula if survives_fewer_repeats(formula) => Ok(formula.clone()),
-            formula => if_short(rule, !despite_repeats(&!formula.clone())),
-        };
-        let guarantee = |rule: &Rule| if_short(rule, despite_repeats(&rule.formula));
+        let assumed = mission
+            .assume
+            .iter()
+            .map(|it| robust::assumption(mission, it));
+        let guaranteed = mission
+            .guarantee
+            .iter()
+            .map(|it| robust::guarantee(mission, it));
         Ok(Self {
-            assumptions: mission
-                .assume
-                .iter()
-                .map(assumption)
-                .collect::<Result<_, _>>()?,
-            guarantees: mission
-                .guarantee
-                .iter()
-                .map(guarantee)
-                .collect::<Result<_, _>>()?,
+            assumptions: assumed.collect::<Result<_, _>>()?,
+            guarantees: guaranteed.collect::<Result<_, _>>()?,
             breach_is_final: true,
         })
     }
@@ -60,133 +57,39 @@ impl Rules {
     }
 }
 
-/// The regions that any of the rules names, in order.
-pub fn named_regions<'a>(mission: &Mission, rules: impl IntoIterator<Item = &'a Rule>) -> Vec<u32> {
-    let atoms = rules.into_iter().flat_map(|rule| rule.formula.atoms());
-    let region = |name| match mission.proposition(name) {
-        Some(Proposition::Region(region)) => Some(region as u32),
-        _ => None,
-    };
-    let mut regions: Vec<u32> = atoms.filter_map(region).collect();
-    regions.sort_unstable();
-    regions.dedup();
-    regions
+/// The letters of the real system: the mission's propositions, with one mode at a time and only
+/// the regions that these labels allow.
+pub fn real_alphabet(mission: &Mission, labels: &Labels) -> Result<Alphabet, Interrupted> {
+    let exact = labels.all().iter().flat_map(|it| it.completions(|_| true));
+    let exact: BTreeSet<Vec<u32>> = exact.map(|it| it.inside).collect();
+    let regions: Vec<u32> = (0..mission.regions.len() as u32).collect();
+    proviso_engine::alphabet(mission, &regions, &Vec::from_iter(exact))
 }
 
-/// `formula`, which is what [`despite_repeats`] made of `rule`, unless it has grown too long.
-fn if_short(rule: &Rule, formula: Formula) -> Result<Formula, Interrupted> {
-    if formula.is_longer_than(RULE_SIZE) {
-        return Err(Interrupted::Limit(format!(
-            "the rule on line {} nests `X` too deeply: since a step may be repeated, each `X` doubles what it applies to, and the limit is {RULE_SIZE} operators and names",
-            rule.line
-        )));
+/// The letters of the automaton. They have these labels, and for the check of honest conduct also
+/// their completions on the regions that the assumptions name.
+pub fn alphabet(mission: &Mission, labels: &Labels) -> Result<Alphabet, Interrupted> {
+    let mut alphabet = Alphabet::new(&robust::variable_names(mission)).map_err(interruption)?;
+    let variables = Variables::of(mission);
+    if variables.modes < variables.flags {
+        alphabet.restrict(&alphabet.exactly_one(variables.modes..variables.flags));
     }
-    Ok(formula)
-}
-
-fn uses_next(formula: &Formula) -> bool {
-    matches!(formula, Formula::Next(_)) || formula.operands().any(uses_next)
-}
-
-/// Whether the formula's form shows that it still holds when repeated letters are dropped. A rule
-/// that always looks one step ahead does, since it holds of the last copy of each letter.
-fn survives_fewer_repeats(formula: &Formula) -> bool {
-    fn looks_one_step(formula: &Formula) -> bool {
-        use Formula::*;
-        match formula {
-            Next(then) => !uses_next(then),
-            Not(_) | And(_) | Or(_) | Implies(..) | Iff(..) => {
-                formula.operands().all(looks_one_step)
-            }
-            _ => !uses_next(formula),
+    let (assumed, mut all) = (named_regions(mission, &mission.assume), labels.clone());
+    for label in labels.all() {
+        for completion in label.completions(|it| assumed.contains(&it)) {
+            all.intern(completion);
         }
     }
-    match formula {
-        Formula::And(parts) => parts.iter().all(survives_fewer_repeats),
-        Formula::Globally(always) => looks_one_step(always),
-        _ => !uses_next(formula),
-    }
-}
-
-/// A formula that, where it holds of a word, makes `formula` hold of every word that repeats some
-/// of its letters. The supervisor cannot see a repeat, so the next step may be this one again or
-/// the next change: in negation normal form, X a becomes a & X a.
-fn despite_repeats(formula: &Formula) -> Formula {
-    if !uses_next(formula) {
-        return formula.clone();
-    }
-    rewrite(formula, &|part| match &part {
-        Formula::Next(then) => Formula::and([(**then).clone(), part]),
-        _ => part,
-    })
-}
-
-/// The negation normal form of `formula`, with `change` applied to each part, innermost first.
-pub fn rewrite(formula: &Formula, change: &impl Fn(Formula) -> Formula) -> Formula {
-    fn visit(formula: &Formula, change: &impl Fn(Formula) -> Formula) -> Formula {
-        use Formula::*;
-        let parts: Vec<Formula> = formula.operands().map(|it| visit(it, change)).collect();
-        let part = |index: usize| Arc::new(parts[index].clone());
-        change(match formula {
-            Constant(_) | Atom(_) | Not(_) => formula.clone(),
-            Implies(..) | Iff(..) => unreachable!("negation normal form has neither"),
-            And(_) => Formula::and(parts),
-            Or(_) => Formula::or(parts),
-            Next(_) => Next(part(0)),
-            Finally(_) => Finally(part(0)),
-            Globally(_) => Globally(part(0)),
-            Until(..) => Until(part(0), part(1)),
-            WeakUntil(..) => WeakUntil(part(0), part(1)),
-            Release(..) => Release(part(0), part(1)),
-            StrongRelease(..) => StrongRelease(part(0), part(1)),
-        })
-    }
-    visit(&formula.negation_normal_form(), change)
-}
-
-/// The mission's propositions, with one mode at a time and only these labels.
-pub fn alphabet(mission: &Mission, labels: &Labels) -> Result<Alphabet, Interrupted> {
-    let mut alphabet = Alphabet::new(&mission.proposition_names()).map_err(interruption)?;
-    let (regions, modes) = (mission.regions.len(), mission.context.modes.len());
-    if modes > 0 {
-        alphabet.restrict(&alphabet.exactly_one(regions..regions + modes));
-    }
-    let variables = alphabet.variables();
-    let shown = labels
-        .all()
-        .iter()
-        .fold(variables.mk_false(), |shown, label| {
-            let literals = (0..regions)
-                .rev()
-                .map(|it| alphabet.literal(it, label.contains(&(it as u32))));
-            shown.or(&literals.fold(variables.mk_true(), |cube, literal| literal.and(&cube)))
-        });
+    let set = alphabet.variables();
+    let shown = all.all().iter().fold(set.mk_false(), |shown, label| {
+        let holds = |it| variables.of_regions(it, &label.inside, &label.straddled);
+        let literals = (0..variables.outputs)
+            .rev()
+            .map(|it| alphabet.literal(it, holds(it)));
+        shown.or(&literals.fold(set.mk_true(), |cube, literal| literal.and(&cube)))
+    });
     alphabet.restrict(&shown);
     Ok(alphabet)
-}
-
-/// Runs a translation that `progress` can cancel.
-pub fn within_limits<T>(
-    progress: &dyn Progress,
-    translation: impl FnOnce(&Limits) -> Result<T, proviso_logic::Error>,
-) -> Result<T, Interrupted> {
-    let limits = Limits {
-        cancelled: &|| progress.cancelled(),
-        ..Limits::default()
-    };
-    translation(&limits).map_err(interruption)
-}
-
-fn interruption(error: proviso_logic::Error) -> Interrupted {
-    match error {
-        proviso_logic::Error::Cancelled => Interrupted::Cancelled,
-        other => too_large(other),
-    }
-}
-
-/// A limit that the rules have passed, and what to do about it.
-pub fn too_large(cause: impl std::fmt::Display) -> Interrupted {
-    Interrupted::Limit(format!("{cause}; {}", proviso_logic::ADVICE_ON_SIZE))
 }
 
 /// The named regions that hold at the start.
@@ -229,4 +132,14 @@ pub fn first_letter(mission: &Mission) -> Formula {
             .zip(values)
             .map(literal),
     )
+}
+
+/// Why no environment keeps the assumptions from the start on, if none does. `alphabet` is the
+/// [real one](real_alphabet).
+pub fn vacuity(
+    mission: &Mission,
+    alphabet: &Alphabet,
+    progress: &dyn Progress,
+) -> Result<Option<Explanation>, Interrupted> {
+    proviso_engine::vacuity(mission, alphabet, &first_letter(mission), progress)
 }

@@ -1,14 +1,16 @@
 //! The search for a controller over a roadmap: from the rules to the final template.
 
+use proviso_engine::named_regions;
 use proviso_logic::Alphabet;
 use proviso_model::Mission;
 use proviso_runtime::{Interrupted, Progress};
 
-use super::final_game::{Arena, Offer, Rest};
+use super::final_game::{Arena, Offer};
 use super::found::{Demand, Found, TOLERATED_LOSS};
 use super::letters::Conduct;
 use super::machine::Machine;
 use super::objectives::InitialGame;
+use super::outputs::{self, Outputs};
 use super::rules::{self, Rules};
 use crate::roadmap::policies::{self, Tree};
 use crate::roadmap::{Area, Graph, Repertoire, Roadmap};
@@ -21,7 +23,9 @@ const LARGE_GAME: usize = 2_000_000;
 pub struct Ground<'a> {
     pub mission: &'a Mission,
     pub roadmap: &'a dyn Roadmap,
+    /// The automaton's letters, and the real system's.
     pub alphabet: Alphabet,
+    pub real_alphabet: Alphabet,
     /// The names of policies that may not be used.
     pub withdrawn: &'a [String],
 }
@@ -36,6 +40,7 @@ impl<'a> Ground<'a> {
             mission,
             roadmap,
             alphabet: rules::alphabet(mission, &roadmap.graph().labels)?,
+            real_alphabet: rules::real_alphabet(mission, &roadmap.graph().labels)?,
             withdrawn,
         })
     }
@@ -72,7 +77,7 @@ impl<'a> Ground<'a> {
 
     /// Tries ever more policies: each state's own, then every state's, then also those that cross
     /// from one area to the next. It stops when the start wins and little else is lost. As a last
-    /// resort, it lets the system rest on the edge of a region.
+    /// resort, it lets several outputs change together.
     fn escalate(
         &self,
         rules: &Rules,
@@ -94,8 +99,7 @@ impl<'a> Ground<'a> {
         let objectives = initial.objectives(&graph.labels);
         let connected = graph.reachable(self.start_areas(), |_| true);
         let is_expected = |(index, area): (u32, &Area)| {
-            connected.contains(&index)
-                && area.labels.iter().all(|&it| initial.always_wins_first(it))
+            connected.contains(&index) && initial.always_wins_first(area.label)
         };
         let expected: Vec<bool> = (0..).zip(&graph.areas).map(is_expected).collect();
         drop(initial);
@@ -108,30 +112,31 @@ impl<'a> Ground<'a> {
             Ok(Repertoire::new(self.roadmap, &trees))
         };
         progress.begin("growing the policies", 0.55)?;
-        let mut first = policies::for_objectives(mission, graph, &objectives.all);
-        first.extend(policies::for_settling(mission, graph));
-        let mut repertoire = add(first)?;
+        let mut repertoire = add(policies::for_objectives(mission, graph, &objectives.all))?;
         let mut best: Option<Found> = None;
         // Offering every policy everywhere finds the most direct ways, but makes a large game larger.
         let is_large =
             machine.situations.len() * repertoire.zones.len() * repertoire.policies.len()
                 > LARGE_GAME;
-        let certain = Rest::WhereCertain;
-        let stages = match is_large {
+        // Each stage has an offer, and says whether outputs may change together.
+        let mut stages = match is_large {
             false => vec![
-                (Offer::Own, certain),
-                (Offer::All, certain),
-                (Offer::All, certain),
-                (Offer::All, Rest::Anywhere),
+                (Offer::Own, false),
+                (Offer::All, false),
+                (Offer::All, false),
             ],
-            true => vec![(Offer::Local, certain), (Offer::Local, Rest::Anywhere)],
+            true => vec![(Offer::Local, false)],
         };
-        let refined_from = stages.len() - 2;
-        for (stage, (offer, rest)) in stages.into_iter().enumerate() {
+        let refined_from = stages.len() - 1;
+        if outputs::named(mission).len() > 1 {
+            stages.push((stages[refined_from].0, true));
+        }
+        let assumed = named_regions(mission, &mission.assume);
+        for (stage, (offer, together)) in stages.into_iter().enumerate() {
             if stage == refined_from {
                 progress.begin("refining the policies", 0.67 + 0.06 * stage as f64)?;
                 repertoire = add(policies::for_crossings(mission, graph))?;
-            } else if rest == Rest::Anywhere && best.is_some() {
+            } else if together && best.is_some() {
                 break;
             }
             progress.begin("solving the final game", 0.7 + 0.06 * stage as f64)?;
@@ -142,7 +147,9 @@ impl<'a> Ground<'a> {
                 objectives: &objectives,
                 conduct,
                 offer,
-                rest,
+                outputs: &Outputs::new(mission, together),
+                assumed: &assumed,
+                at_rest: None,
             };
             let zones = repertoire.areas.iter().map(|&area| expected[area as usize]);
             let demand = Demand {
@@ -163,11 +170,9 @@ impl<'a> Ground<'a> {
         let labels = self.graph().labels.all();
         let context = self.mission.start.as_ref().map(|start| &start.context);
         let wins: Vec<bool> = (labels.iter())
-            .map(|label| initial.wins_first(self.mission, machine, label, context))
+            .map(|label| initial.wins_first(machine, label, context))
             .collect();
         let areas = self.graph().areas.iter();
-        areas
-            .map(|area| area.labels.iter().any(|&label| wins[label as usize]))
-            .collect()
+        areas.map(|area| wins[area.label as usize]).collect()
     }
 }

@@ -1,10 +1,9 @@
 //! Parts of a mission that have no effect.
 
+use proviso_engine::{named_regions, within_limits};
 use proviso_logic::{Alphabet, Formula, Limits, SafetyMonitor};
 use proviso_model::{Mission, Rule};
 use proviso_runtime::{Interrupted, Progress};
-
-use super::rules::{named_regions, within_limits};
 
 /// A comparison of two rules may take this fraction of a translation's work.
 const SHARE_OF_WORK: usize = 50;

@@ -12,7 +12,8 @@ use super::graph::{Graph, Link};
 /// - Throughout a node, the regions hold as its [`Signature`](super::Signature) says.
 /// - The system can be held in any node for ever.
 /// - Unless it is held, it can be handed over along any link in bounded time.
-/// - A hand-over happens only when the state is in both nodes.
+/// - A hand-over happens only when the state is in both nodes, and has been in the new one since
+///   one latency ago.
 pub trait Roadmap: Sync {
     fn graph(&self) -> &Graph;
 
@@ -40,6 +41,11 @@ pub trait Roadmap: Sync {
 pub trait Diagnosis {
     /// A floor on which every run of the real system can be played, whatever its controller.
     fn setting(&self) -> Option<Setting> {
+        None
+    }
+
+    /// How far one region must reach beyond another, so that nodes fit between their boundaries.
+    fn band_width(&self) -> Option<f64> {
         None
     }
 

@@ -3,6 +3,7 @@
 use proviso_model::{Interval, Mission};
 
 use super::labels::Labels;
+use super::signature::Signature;
 
 /// Rooms, each with the labels that it can show.
 #[derive(Clone, Debug)]
@@ -53,17 +54,17 @@ impl Setting {
                 .all(|(a, b)| a.0 <= b.1 && b.0 <= a.1)
         };
         let mut labels = Labels::default();
-        labels.intern(Vec::new());
+        labels.intern(Signature::default());
         for &region in regions {
             let fitting = labels
                 .all()
                 .iter()
-                .filter(|label| label.iter().all(|&it| meet(it, region)));
+                .filter(|label| label.inside.iter().all(|&it| meet(it, region)));
             let larger: Vec<Vec<u32>> = fitting
-                .map(|label| [&label[..], &[region]].concat())
+                .map(|label| [&label.inside[..], &[region]].concat())
                 .collect();
             for label in larger {
-                labels.intern(label);
+                labels.intern(Signature::exact(label));
             }
             if labels.all().len() > MAX_LABELS {
                 return None;

@@ -19,8 +19,8 @@ pub struct Link {
 #[derive(Clone, Debug)]
 pub struct Area {
     pub signature: Signature,
-    /// The label of each reading.
-    pub labels: Vec<u32>,
+    /// The number of its signature among the labels.
+    pub label: u32,
     pub nodes: Vec<u32>,
     /// The areas that its nodes link to.
     pub neighbours: BTreeSet<u32>,
@@ -120,7 +120,7 @@ impl Graph {
             let area = *numbers.entry(key).or_insert_with(|| {
                 self.areas.push(Area {
                     signature: signature.clone(),
-                    labels: self.labels.readings(signature),
+                    label: self.labels.intern(signature.clone()),
                     nodes: Vec::new(),
                     neighbours: BTreeSet::new(),
                 });

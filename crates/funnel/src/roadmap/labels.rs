@@ -1,4 +1,4 @@
-//! The sets of regions that can hold together.
+//! What can be known of the regions at one moment.
 
 use fixedbitset::FixedBitSet;
 use proviso_model::Mission;
@@ -6,36 +6,28 @@ use rustc_hash::FxHashMap;
 
 use super::signature::Signature;
 
-/// Numbers each *label*: the sorted list of the regions that hold at a moment.
+/// Numbers each *label*: what is known of the regions at a moment.
 #[derive(Clone, Debug, Default)]
 pub struct Labels {
-    sets: Vec<Vec<u32>>,
-    numbers: FxHashMap<Vec<u32>, u32>,
+    sets: Vec<Signature>,
+    numbers: FxHashMap<Signature, u32>,
 }
 
 impl Labels {
-    pub fn intern(&mut self, regions: Vec<u32>) -> u32 {
-        *self.numbers.entry(regions).or_insert_with_key(|regions| {
-            self.sets.push(regions.clone());
+    pub fn intern(&mut self, label: Signature) -> u32 {
+        *self.numbers.entry(label).or_insert_with_key(|label| {
+            self.sets.push(label.clone());
             self.sets.len() as u32 - 1
         })
     }
 
-    /// The label of each reading of a signature, in the order of a zone's places.
+    /// The label of each way in which the regions may really hold under a signature.
     pub fn readings(&mut self, signature: &Signature) -> Vec<u32> {
-        let reading = |bits: u32| {
-            let straddled = signature.straddled.iter().enumerate();
-            let read = straddled
-                .filter(|(bit, _)| bits >> bit & 1 == 1)
-                .map(|(_, it)| it);
-            let mut regions: Vec<u32> = signature.inside.iter().chain(read).copied().collect();
-            regions.sort_unstable();
-            self.intern(regions)
-        };
-        (0..1 << signature.straddled.len()).map(reading).collect()
+        let exact = signature.completions(|_| true);
+        exact.into_iter().map(|it| self.intern(it)).collect()
     }
 
-    pub fn all(&self) -> &[Vec<u32>] {
+    pub fn all(&self) -> &[Signature] {
         &self.sets
     }
 
@@ -49,19 +41,21 @@ impl Labels {
     /// A name for the policy that reaches `target` and shuns `avoid`.
     pub fn describe(&self, mission: &Mission, target: &FixedBitSet, avoid: &FixedBitSet) -> String {
         let regions = || 0..mission.regions.len() as u32;
-        let having = |region: u32| self.select(|label| self.sets[label].contains(&region));
-        let names = |keep: &dyn Fn(FixedBitSet) -> bool, joint: &str| {
-            let kept = regions().filter(|&it| !having(it).is_clear() && keep(having(it)));
+        let having = |region: u32| self.select(|label| self.sets[label].inside.contains(&region));
+        let touching = |region: u32| self.select(|label| self.sets[label].touches(region));
+        let names = |keep: &dyn Fn(u32) -> bool, joint: &str| {
+            let kept = regions().filter(|&it| !touching(it).is_clear() && keep(it));
             let names: Vec<&str> = kept.map(|it| &*mission.regions[it as usize].name).collect();
             Some(names.join(joint)).filter(|names| !names.is_empty())
         };
-        let is_shunned = |region: &FixedBitSet| region.is_subset(avoid);
-        let is_enough = |region: FixedBitSet| {
-            let alone = region.ones().min_by_key(|&label| self.sets[label].len());
+        let size = |label: usize| self.sets[label].inside.len() + self.sets[label].straddled.len();
+        let is_shunned = |region: u32| touching(region).is_subset(avoid);
+        let is_enough = |region: u32| {
+            let alone = having(region).ones().min_by_key(|&label| size(label));
             alone.is_some_and(|label| target.contains(label))
         };
-        let is_left = |region: FixedBitSet| region.is_disjoint(target) && !is_shunned(&region);
-        let has_open_floor = target.ones().any(|label| self.sets[label].is_empty());
+        let is_left = |region: u32| touching(region).is_disjoint(target) && !is_shunned(region);
+        let has_open_floor = target.ones().any(|label| size(label) == 0);
         let goal = if has_open_floor {
             // The regions that an objective merely does not care for would make a long, useless list.
             let few = |names: &String| names.matches(" and ").count() < 2;
@@ -69,11 +63,11 @@ impl Labels {
                 .filter(few)
                 .map(|names| format!("leave {names}"))
         } else {
-            let common = names(&|region| target.is_subset(&region), " and ");
+            let common = names(&|region| target.is_subset(&having(region)), " and ");
             (common.or_else(|| names(&is_enough, " or "))).map(|names| format!("go to {names}"))
         };
         let goal = goal.unwrap_or_else(|| "move on".into());
-        match names(&|region| is_shunned(&region), " and ") {
+        match names(&is_shunned, " and ") {
             Some(shunned) => format!("{goal} avoiding {shunned}"),
             None => goal,
         }

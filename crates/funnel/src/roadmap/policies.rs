@@ -27,7 +27,7 @@ pub struct Objective {
 pub struct Tree {
     pub name: String,
     roles: Vec<Role>,
-    /// The targets of the objectives that it meets; none if it only settles or crosses.
+    /// The targets of the objectives that it meets; none if it only crosses.
     serves: Vec<u32>,
     members: Vec<Member>,
 }
@@ -43,8 +43,8 @@ pub struct Repertoire {
     pub policies: Vec<Arc<Policy>>,
     /// For each policy, the targets of the objectives that it meets.
     pub serves: Vec<Vec<u32>>,
-    /// The label of each reading of each zone.
-    pub labels: Vec<Vec<u32>>,
+    /// The label of each zone.
+    pub labels: Vec<u32>,
     /// The area of each zone, if the nodes have been linked.
     pub areas: Vec<u32>,
 }
@@ -55,10 +55,9 @@ pub fn for_objectives(mission: &Mission, graph: &Graph, objectives: &[Objective]
     let mut known = FxHashMap::default();
     for objective in objectives {
         let role = |area: &Area| {
-            let mut labels = area.labels.iter().map(|&label| label as usize);
-            if labels.clone().any(|label| objective.avoid.contains(label)) {
+            if objective.avoid.contains(area.label as usize) {
                 Role::Avoided
-            } else if labels.all(|label| objective.reach.contains(label)) {
+            } else if objective.reach.contains(area.label as usize) {
                 Role::Target
             } else {
                 Role::Open
@@ -77,29 +76,6 @@ pub fn for_objectives(mission: &Mission, graph: &Graph, objectives: &[Objective]
         }
     }
     trees
-}
-
-/// For each label, a tree from where it may hold to where it surely does.
-pub fn for_settling(mission: &Mission, graph: &Graph) -> Vec<Tree> {
-    let tree = |(label, regions): (u32, &Vec<u32>)| {
-        let role = |area: &Area| match area.labels[..] {
-            [only] if only == label => Role::Target,
-            _ if area.labels.contains(&label) => Role::Open,
-            _ => Role::Avoided,
-        };
-        let roles: Vec<Role> = graph.areas.iter().map(role).collect();
-        let names: Vec<&str> = regions
-            .iter()
-            .map(|&it| &*mission.regions[it as usize].name)
-            .collect();
-        let name = match names[..] {
-            [] => "keep clear of the regions".into(),
-            _ => format!("settle in {}", names.join(" and ")),
-        };
-        (roles.contains(&Role::Target) && roles.contains(&Role::Open))
-            .then(|| Tree::seed(name, roles))
-    };
-    (0..).zip(graph.labels.all()).filter_map(tree).collect()
 }
 
 /// For each two neighbouring areas, a tree from one into the other that leaves neither.
@@ -215,7 +191,7 @@ impl Repertoire {
             serves: serves.collect(),
             labels: areas
                 .iter()
-                .map(|&it| graph.areas[it as usize].labels.clone())
+                .map(|&it| graph.areas[it as usize].label)
                 .collect(),
             areas,
         }

@@ -25,6 +25,38 @@ impl Signature {
         }
         signature
     }
+
+    /// Exactly these regions hold.
+    pub fn exact(inside: Vec<u32>) -> Self {
+        Self {
+            inside,
+            straddled: Vec::new(),
+        }
+    }
+
+    /// Whether `region` may hold.
+    pub fn touches(&self, region: u32) -> bool {
+        self.inside.contains(&region) || self.straddled.contains(&region)
+    }
+
+    /// Each way to decide the straddled regions that are `wanted`.
+    pub fn completions(&self, wanted: impl Fn(u32) -> bool) -> Vec<Self> {
+        let (open, straddled): (Vec<u32>, Vec<u32>) =
+            self.straddled.iter().partition(|&&it| wanted(it));
+        let completion = |bits: u32| {
+            let held = (0..).zip(&open).filter(|(bit, _)| bits >> bit & 1 == 1);
+            let mut inside: Vec<u32> = self
+                .inside
+                .iter()
+                .chain(held.map(|it| it.1))
+                .copied()
+                .collect();
+            inside.sort_unstable();
+            let straddled = straddled.clone();
+            Self { inside, straddled }
+        };
+        (0..1 << open.len()).map(completion).collect()
+    }
 }
 
 impl From<&Zone> for Signature {

@@ -98,6 +98,7 @@ pub fn run(arguments: Arguments, answer: &mut Answer) -> Result<(), Failure> {
     let saved = is_controller(input)
         .then(|| read_controller(input))
         .transpose()?;
+    (saved.as_ref().and_then(|it| it.warning())).inspect(|it| answer.warn(it));
     let mission = match &saved {
         Some(controller) => controller.mission().clone(),
         None => read_mission(input, answer)?,

@@ -16,6 +16,7 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments, answer: &mut Answer) -> Result<(), Failure> {
     let controller = read_controller(&arguments.controller)?;
+    controller.warning().inspect(|it| answer.warn(it));
     let report = verify(&controller);
     let (exit, conclusion) = if report.passed() {
         (Exit::Success, "verified")

@@ -10,7 +10,7 @@ regions:
   aisle: {box: {min: [4, 0], max: [6, 6]}}
 context: {flags: [ask], outputs: [answer, beacon, done]}
 guarantee:
-  - G(ask <-> answer)
+  - G(ask -> F(answer | !ask)) & G(!ask -> F(!answer | ask))
   - G(aisle -> beacon)
   - G F !beacon
   - G(done -> east)

@@ -3,18 +3,20 @@
 use proviso_model::{Context, Mission};
 
 use super::gate::Gate;
-use super::reading::depth;
-use super::tracker::{Layout, Tracker};
-use super::{Funnel, FunnelController, Zone, distance};
+use super::logic::{Logic, View};
+use super::{Funnel, FunnelController, distance};
 
 impl FunnelController {
     /// Whether a run that begins at rest with this measured state and context is certified.
     pub fn wins(&self, mission: &Mission, state: &[f64], context: &Context) -> bool {
-        let mut wanted = context_letter(mission, context);
-        let margin = self.law.measurement_error();
-        let tracker = &mut Tracker::new(mission);
-        self.admit(mission, tracker, state, margin, &mut wanted, |_| true)
-            .is_some()
+        let mut logic = Logic::new(mission, self);
+        let view = View {
+            mission,
+            body: self,
+            state,
+        };
+        let admits = |funnel: &Funnel| logic.admits(view, funnel.zone, context);
+        (self.deepest(mission, state, self.law.measurement_error(), admits)).is_some()
     }
 
     /// The funnels in which a run can begin in `context`, whatever the readings are.
@@ -23,20 +25,10 @@ impl FunnelController {
         mission: &Mission,
         context: &Context,
     ) -> impl Iterator<Item = u32> {
-        let mut wanted = context_letter(mission, context);
-        let mut tracker = Tracker::new(mission);
-        let regions = mission.regions.len();
-        let wins = move |zone: &&Zone| {
-            (0..zone.place_count()).all(|bits| {
-                for (bit, &region) in zone.straddled.iter().enumerate() {
-                    wanted[region as usize] = bits >> bit & 1 == 1;
-                }
-                zone.constrain(&mut wanted[..regions]);
-                tracker.would_win(self, zone, &wanted)
-            })
-        };
-        let zones = self.atlas.zones.iter().filter(wins);
-        zones.flat_map(|zone| zone.funnels.clone())
+        let mut logic = Logic::new(mission, self);
+        let zones = (0..).zip(&self.atlas.zones);
+        let zones = zones.filter(move |(zone, _)| logic.admits_anywhere(self, *zone, context));
+        zones.flat_map(|(_, zone)| zone.funnels.clone())
     }
 
     pub(crate) fn nearest_winning(
@@ -65,27 +57,15 @@ impl FunnelController {
     }
 
     /// The funnel that holds `state` most deeply, and by `margin` at least, among those that
-    /// `suit` and in which the next letter wins; if it can, one that is clear of the crossing.
-    /// It completes `wanted` with the readings there.
-    pub(super) fn admit(
+    /// `suit`; if it can, one that is clear of the crossing.
+    pub(super) fn deepest(
         &self,
         mission: &Mission,
-        tracker: &mut Tracker,
         state: &[f64],
         margin: f64,
-        wanted: &mut [bool],
-        suit: impl Fn(&Funnel) -> bool,
+        mut suit: impl FnMut(&Funnel) -> bool,
     ) -> Option<u32> {
         let (fix, gate) = (self.law.locate(state), Gate::of(mission));
-        let read = |funnel: u32, wanted: &mut [bool]| {
-            let zone = self.atlas.zone_of(funnel);
-            for &region in &zone.straddled {
-                wanted[region as usize] = depth(mission, region, state) >= 0.0;
-            }
-            zone.constrain(&mut wanted[..mission.regions.len()]);
-            gate.read(zone, wanted);
-            zone
-        };
         let (mut best, mut greatest) = (None, (false, margin));
         self.atlas
             .index()
@@ -94,21 +74,9 @@ impl FunnelController {
                 let depth = funnel.radius - fix.lift(apart);
                 let merit = (!gate.guards(self.atlas.zone_of(index)), depth);
                 if depth >= margin && merit >= greatest && suit(funnel) {
-                    let zone = read(index, wanted);
-                    if tracker.would_win(self, zone, wanted) {
-                        (best, greatest) = (Some(index), merit);
-                    }
+                    (best, greatest) = (Some(index), merit);
                 }
             });
-        read(best?, wanted);
         best
     }
-}
-
-/// A letter without its outputs, in which no region holds.
-fn context_letter(mission: &Mission, context: &Context) -> Vec<bool> {
-    let layout = Layout::of(mission);
-    let mut letter = vec![false; layout.outputs];
-    layout.write_context(context, &mut letter);
-    letter
 }

@@ -1,11 +1,11 @@
 //! The funnels that cover the free space.
 
 use std::ops::Range;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
-use super::BallTree;
+use super::{BallTree, ZoneStrategy};
 
 /// The most directions in which a funnel's centre can be moved.
 pub const MAX_DIMENSION: usize = 4;
@@ -85,6 +85,10 @@ pub struct Atlas {
     pub zones: Vec<Zone>,
     #[serde(skip)]
     index: OnceLock<BallTree>,
+    /// The strategy over the zones, which the file stores after the body. It is kept here because
+    /// the controller's own fields are public and fixed, and a copy of a body must keep it.
+    #[serde(skip)]
+    pub(super) strategy: Option<Arc<ZoneStrategy>>,
 }
 
 impl Atlas {
@@ -94,6 +98,7 @@ impl Atlas {
             funnels,
             zones,
             index: OnceLock::new(),
+            strategy: None,
         }
     }
 

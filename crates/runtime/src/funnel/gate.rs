@@ -2,7 +2,7 @@
 
 use proviso_model::Mission;
 
-use super::{FunnelController, Law, Policy, Zone, distance};
+use super::{Action, FunnelController, HOLD, Law, Policy, Zone, distance};
 use crate::pact::Disc;
 
 /// A turn is asked for this many seconds before braking would have to begin.
@@ -71,10 +71,20 @@ impl FunnelController {
     pub fn reach(&self, mission: &Mission) -> Vec<Disc> {
         let zones = &self.atlas.zones;
         let mut reached = vec![false; zones.len()];
-        for chosen in &self.strategy.moves {
+        let by_place = self.strategy.moves.iter().map(|chosen| {
             let after = zones.partition_point(|zone| zone.first_place <= chosen.place);
-            let zone = after.saturating_sub(1) as u32;
-            let plan = self.policies[chosen.policy as usize].plan(zone);
+            (after.saturating_sub(1) as u32, chosen.policy)
+        });
+        let moves = self.tables().into_iter().flat_map(|it| &it.strategy.moves);
+        let by_zone = moves.map(|&(at, action)| match action {
+            Action::Follow(policy) => (at.zone, policy),
+            Action::Switch(_) => (at.zone, HOLD),
+        });
+        for (zone, policy) in by_place.chain(by_zone) {
+            let plan = self
+                .policies
+                .get(policy as usize)
+                .and_then(|it| it.plan(zone));
             for &zone in plan.iter().flat_map(|it| &it.successors).chain([&zone]) {
                 reached[zone as usize] = true;
             }

@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use proviso_model::{Mission, Region};
 use serde::{Deserialize, Serialize};
 
 use super::affine::Regulator;
@@ -220,4 +221,11 @@ impl Driver {
             Self::Affine(regulator) => regulator.input(),
         }
     }
+}
+
+/// How far `state` is inside a region; negative outside.
+pub(super) fn depth(mission: &Mission, region: u32, state: &[f64]) -> f64 {
+    let Region { shape, solid, .. } = &mission.regions[region as usize];
+    let footprint = if *solid { mission.system.radius() } else { 0.0 };
+    footprint - shape.signed_distance(state)
 }

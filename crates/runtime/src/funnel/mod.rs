@@ -7,39 +7,46 @@ mod affine;
 mod atlas;
 mod ball_tree;
 mod careful;
+mod estimated;
 mod gate;
 mod law;
+mod logic;
 mod peak;
 mod policy;
 mod pursuit;
-mod reading;
 mod robot;
 mod robot_law;
 mod run;
 mod smoother;
 mod strategy;
+mod switcher;
 mod switching;
-mod tracker;
 mod validate;
+mod zone_strategy;
 
 use std::sync::Arc;
 
-use proviso_model::Mission;
 use serde::{Deserialize, Serialize};
 
 pub use affine::{AffineLaw, Matrix};
 pub use atlas::{Atlas, Funnel, MAX_DIMENSION, MAX_STRADDLED, Point, Zone, distance};
 pub use ball_tree::BallTree;
+pub(crate) use estimated::warning as warning_of_estimates;
 pub use law::Law;
 pub use policy::{HOLD, Plan, Policy};
 pub use robot_law::{RobotLaw, Steering};
 pub(crate) use run::FunnelRun;
 pub use strategy::{Move, OutputChoice, Situation, Strategy, Transition};
-pub use switching::Switching;
+pub(crate) use switcher::Switcher;
+pub use switching::{Switching, Tables};
+pub use zone_strategy::{Action, OutputState, Position, Variables, ZoneStrategy};
 
-use crate::RuleMonitor;
+use crate::{Diagram, Node, RuleMonitor};
 
 /// Funnels, trees over them, and the strategy that switches between the trees.
+///
+/// The last three fields serve controllers of the first release. In later ones they are empty, and
+/// [`tables`](Self::tables) gives the strategy.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct FunnelController {
     /// The feedback law that all funnels share, up to their centres.
@@ -57,32 +64,39 @@ pub struct FunnelController {
 }
 
 impl FunnelController {
-    /// Joins funnels to a discrete half that has the same zones.
-    pub fn new(mission: &Mission, law: Law, atlas: Arc<Atlas>, switching: Switching) -> Self {
-        // A region too thin to hold a funnel would never be entered by the whole error.
-        let entry_depth =
-            |region: u32| match atlas.zones.iter().any(|zone| zone.inside.contains(&region)) {
-                true => law.measurement_error(),
-                false => 0.0,
-            };
+    /// Joins funnels to the discrete half whose zones they are sorted into.
+    pub fn new(law: Law, funnels: Vec<Funnel>, switching: Switching) -> Self {
+        let mut atlas = Atlas::new(funnels, switching.zones);
+        atlas.strategy = Some(switching.strategy);
         Self {
-            entry_depths: (0..mission.regions.len() as u32).map(entry_depth).collect(),
             law,
-            atlas,
+            atlas: Arc::new(atlas),
             policies: switching.policies,
-            strategy: switching.strategy,
-            assumptions: switching.assumptions,
+            strategy: Strategy {
+                diagram: Diagram(vec![Node::Leaf(0)]),
+                initial_root: 0,
+                transitions: vec![Transition::Impossible],
+                situations: Vec::new(),
+                moves: Vec::new(),
+                output_choices: Vec::new(),
+            },
+            assumptions: Vec::new(),
+            entry_depths: Vec::new(),
         }
     }
 
-    /// A copy of its discrete half.
-    pub fn switching(&self) -> Switching {
-        Switching::new(
-            self.atlas.zones.clone(),
-            self.policies.clone(),
-            self.strategy.clone(),
-            self.assumptions.clone(),
-        )
+    /// Its discrete half; `None` if it is from the first release, and so uses `strategy`.
+    pub fn tables(&self) -> Option<Tables<'_>> {
+        Some(Tables {
+            zones: &self.atlas.zones,
+            policies: &self.policies,
+            strategy: self.atlas.strategy.as_ref()?,
+        })
+    }
+
+    /// Replaces the strategy of its [discrete half](Self::tables).
+    pub fn set_zone_strategy(&mut self, strategy: ZoneStrategy) {
+        Arc::make_mut(&mut self.atlas).strategy = Some(Arc::new(strategy));
     }
 
     /// Points around a funnel's basin, projected on the first two state variables.

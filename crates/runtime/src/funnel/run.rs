@@ -3,10 +3,9 @@
 use proviso_model::Mission;
 
 use super::gate::Gate;
-use super::law::{Aim, Driver};
-use super::reading::{Reader, depth};
-use super::tracker::{Layout, Tracker};
-use super::{Funnel, FunnelController, Law, Plan, Point, Policy, distance};
+use super::law::{Aim, Driver, depth};
+use super::logic::{Logic, View};
+use super::{Funnel, FunnelController, Plan, Point, Policy, distance};
 use crate::pact::Stance;
 use crate::supervisor::{Run, Sample};
 use crate::{Body, Controller, Decision, Status};
@@ -18,15 +17,11 @@ const FAR_SIGHT: f64 = 0.9;
 const LOOK_AHEAD: usize = 4;
 
 pub(crate) struct FunnelRun {
-    layout: Layout,
     driver: Driver,
-    reader: Reader,
-    tracker: Tracker,
-    /// The letter, without its outputs, that the measurement suggests.
-    wanted: Vec<bool>,
+    logic: Logic,
+    readings: Vec<bool>,
     /// The funnel whose basin holds the real state.
     funnel: Option<u32>,
-    policy: Option<u32>,
     status: Status,
     last_time: Option<f64>,
     gate: Gate,
@@ -47,15 +42,11 @@ impl FunnelRun {
     pub fn new(mission: &Mission, body: &FunnelController) -> Self {
         // Built now, because a step must not allocate.
         body.atlas.index();
-        let layout = Layout::of(mission);
         Self {
-            layout,
             driver: Driver::new(&body.law),
-            reader: Reader::new(mission),
-            tracker: Tracker::new(mission),
-            wanted: vec![false; layout.outputs],
+            logic: Logic::new(mission, body),
+            readings: vec![false; mission.regions.len()],
             funnel: None,
-            policy: None,
             status: Status::OutsideWinningRegion,
             last_time: None,
             gate: Gate::of(mission),
@@ -67,80 +58,50 @@ impl FunnelRun {
     /// Brings the funnel, the readings and the policy up to date with a sample.
     fn perceive(&mut self, mission: &Mission, body: &FunnelController, sample: Sample) {
         let Sample { state, context, .. } = sample;
-        self.layout.write_context(context, &mut self.wanted);
+        let view = View {
+            mission,
+            body,
+            state,
+        };
         let fix = body.law.locate(state);
         let slack = body.law.reserve() + body.law.measurement_error();
-        let has_left = |&funnel: &u32| {
-            let funnel = &body.atlas.funnels[funnel as usize];
-            fix.distance_to(funnel) > (funnel.radius + slack) * (1.0 + 1e-9)
-        };
-        if self.funnel.as_ref().is_some_and(has_left) {
+        let has_left = |it: &Funnel| fix.distance_to(it) > (it.radius + slack) * (1.0 + 1e-9);
+        if self.active(body).is_some_and(has_left) {
             self.relocate();
         }
-        if let Some(funnel) = self.funnel {
-            let readings = &mut self.wanted[..self.layout.modes];
-            readings.copy_from_slice(self.tracker.readings());
-            let (zone, depths) = (body.atlas.zone_of(funnel), &body.entry_depths);
-            let doubt = |dimension| self.driver.doubt(dimension);
-            self.reader
-                .update(mission, zone, depths, doubt, state, readings);
-        } else if self.tracker.broken().is_none() {
-            let (margin, suit) = (self.driver.envelope(), |it: &Funnel| self.driver.suits(it));
-            let (tracker, wanted) = (&mut self.tracker, &mut self.wanted);
-            self.funnel = body.admit(mission, tracker, state, margin, wanted, suit);
-            self.reader.begin(state);
+        let zone = self.active(body).map(|it| it.zone);
+        if !self.logic.hear(view, zone, &self.driver, context) && zone.is_some() {
+            self.relocate();
+        }
+        if self.funnel.is_none() {
+            let (logic, driver) = (&mut self.logic, &self.driver);
+            let admits = |it: &Funnel| driver.suits(it) && logic.admits(view, it.zone, context);
+            self.funnel = body.deepest(mission, state, driver.envelope(), admits);
             self.driver.enter();
-        }
-        self.advance(mission, body, state);
-    }
-
-    /// Reads the wanted letter in the active funnel's zone, and looks up the policy.
-    fn advance(&mut self, mission: &Mission, body: &FunnelController, state: &[f64]) {
-        self.policy = None;
-        let Some(funnel) = self.funnel else {
-            return;
-        };
-        let zone = body.atlas.zone_of(funnel);
-        self.gate.read(zone, &mut self.wanted);
-        let doubtful = || {
-            let bit = |(bit, &region): (usize, &u32)| {
-                let dimension = mission.regions[region as usize].shape.dimension();
-                let near = depth(mission, region, state).abs() <= self.driver.doubt(dimension);
-                u32::from(near && !self.gate.is(region)) << bit
-            };
-            zone.straddled.iter().enumerate().map(bit).sum()
-        };
-        if !self.tracker.read(body, zone, &self.wanted, doubtful) {
-            return self.relocate();
-        }
-        let readings = self.tracker.readings();
-        for region in zone.straddled.iter().map(|&region| region as usize) {
-            if readings[region] != self.wanted[region] {
-                self.reader.overrule(region);
-                self.wanted[region] = readings[region];
+            if let Some(funnel) = self.active(body)
+                && !self.logic.admit(view, funnel.zone, &self.driver, context)
+            {
+                self.relocate();
             }
         }
-        if let (Some(situation), None) = (self.tracker.situation(), self.tracker.broken()) {
-            self.policy = body.strategy.policy(situation, zone.place(readings));
+        self.note_readings(view);
+    }
+
+    /// Completes the logic's readings for display: by the estimate, where the zone leaves them open.
+    fn note_readings(&mut self, view: View) {
+        self.readings.copy_from_slice(self.logic.readings());
+        if let (Logic::Zones(_), Some(funnel)) = (&self.logic, self.funnel) {
+            let zone = view.body.atlas.zone_of(funnel);
+            for &region in &zone.straddled {
+                self.readings[region as usize] = depth(view.mission, region, view.state) >= 0.0;
+            }
+            self.gate.read(zone, &mut self.readings);
         }
     }
 
     /// The active policy and its part in the active zone, if it is to be followed now.
     fn course<'a>(&self, body: &'a FunnelController) -> Option<(&'a Policy, &'a Plan)> {
-        let policy = &body.policies[self.policy? as usize];
-        let plan = policy.plan(body.atlas.funnels[self.funnel? as usize].zone)?;
-        if self.tracker.owed(body).is_none() {
-            return Some((policy, plan));
-        }
-        // A system with momentum waits best by going on into the region that it has just entered.
-        let readings = self.tracker.readings();
-        let keeps_readings = |&zone: &u32| {
-            let inside = &body.atlas.zones[zone as usize].inside;
-            let read = readings.iter().filter(|&&holds| holds).count();
-            inside.len() == read && inside.iter().all(|&region| readings[region as usize])
-        };
-        let settles = plan.is_target || plan.successors.iter().all(keeps_readings);
-        (matches!(body.law, Law::Affine(_)) && settles).then_some((policy, plan))
+        self.logic.course(body, self.active(body)?.zone)
     }
 
     /// The best cheaper funnel that can take over now.
@@ -241,9 +202,18 @@ impl FunnelRun {
         if let Some(next) = self.successor(body, state) {
             self.funnel = Some(next);
             self.driver.enter();
-            let readings = &mut self.wanted[..self.layout.modes];
-            body.atlas.zone_of(next).constrain(readings);
-            self.advance(mission, body, state);
+            let (view, zone) = (
+                View {
+                    mission,
+                    body,
+                    state,
+                },
+                body.atlas.funnels[next as usize].zone,
+            );
+            if !self.logic.hand_over(view, zone, &self.driver) {
+                self.relocate();
+            }
+            self.note_readings(view);
         }
         let Some(active) = self.funnel else {
             self.driver.halt(Some(state), None);
@@ -281,19 +251,16 @@ impl Run for FunnelRun {
         let last_time = self.last_time.replace(sample.time).unwrap_or(sample.time);
         self.driver.wait((sample.time - last_time).max(0.0));
         self.perceive(mission, body, sample);
+        self.logic.tick(body, sample.time);
         let under_way = if held {
             self.driver.halt(Some(sample.state), self.active(body));
             false
         } else {
             self.drive(mission, body, sample.state)
         };
-        self.status = match (self.tracker.broken(), self.tracker.owed(body)) {
-            (Some(rule), _) => Status::AssumptionBroken { rule },
-            _ if self.policy.is_none() => Status::OutsideWinningRegion,
-            (_, Some(rule)) => Status::Waiting { rule },
-            _ if under_way => Status::Driving,
-            _ if self.gives_way(body) => Status::GivingWay,
-            _ => Status::Resting,
+        self.status = match self.logic.status(body, under_way) {
+            Status::Resting if self.gives_way(body) => Status::GivingWay,
+            status => status,
         };
         self.take_stance(body, (!held).then_some(sample.state));
     }
@@ -311,12 +278,14 @@ impl Run for FunnelRun {
     }
 
     fn restart(&mut self) {
-        self.tracker.restart();
+        self.logic.restart();
+        self.readings.fill(false);
         self.relocate();
     }
 
     fn relocate(&mut self) {
-        (self.funnel, self.policy) = (None, None);
+        self.funnel = None;
+        self.logic.relocate();
         if let Driver::Affine(regulator) = &mut self.driver {
             regulator.release();
         }
@@ -331,14 +300,14 @@ impl Run for FunnelRun {
     fn decision(&self) -> Decision<'_> {
         Decision {
             input: self.driver.input(),
-            outputs: self.tracker.outputs(),
-            policy: self.policy.map(|policy| policy as usize),
+            outputs: self.logic.outputs(),
+            policy: self.logic.policy().map(|policy| policy as usize),
             status: self.status,
         }
     }
 
     fn readings(&self) -> &[bool] {
-        self.tracker.readings()
+        &self.readings
     }
 
     fn set_turn(&mut self, has_turn: bool) {
@@ -356,7 +325,7 @@ impl Run for FunnelRun {
     fn way_ahead(&self, controller: &Controller) -> Vec<Vec<f64>> {
         let (_, body) = parts(controller);
         let atlas = &body.atlas;
-        let (Some(policy), Some(funnel)) = (self.policy, self.funnel) else {
+        let (Some(policy), Some(funnel)) = (self.logic.policy(), self.funnel) else {
             return Vec::new();
         };
         (body.policies[policy as usize].path(atlas, funnel))

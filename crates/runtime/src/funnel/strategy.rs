@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::Diagram;
 
-/// The discrete half of a controller. Letters have the mission's regions, then its modes, flags
+/// The strategy of a controller of the first release. Letters have the mission's regions, then its modes, flags
 /// and outputs; regions that no rule names are false.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Strategy {

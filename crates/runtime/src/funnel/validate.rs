@@ -1,17 +1,19 @@
 //! Checks of structure, so that no file can make a step panic.
 
+use std::sync::Arc;
+
 use proviso_model::{Dynamics, Mission};
 
-use super::tracker::Layout;
+use super::estimated::Layout;
 use super::{
-    AffineLaw, FunnelController, Law, MAX_DIMENSION, MAX_STRADDLED, Matrix, Plan, RobotLaw,
-    Transition,
+    AffineLaw, FunnelController, Law, MAX_DIMENSION, MAX_STRADDLED, Matrix, Policy, RobotLaw,
+    Transition, Zone,
 };
 
 /// The greatest size of a stored number.
 const LARGEST: f64 = 1e30;
 
-fn require(holds: bool, part: &str) -> Result<(), String> {
+pub(super) fn require(holds: bool, part: &str) -> Result<(), String> {
     holds
         .then_some(())
         .ok_or_else(|| format!("{part} malformed"))
@@ -31,8 +33,20 @@ impl FunnelController {
         };
         require(law_fits, "its feedback law is")?;
         require(self.atlas_fits(mission), "its funnels are")?;
-        let mut plans = self.policies.iter().flat_map(|policy| &policy.plans);
-        require(plans.all(|it| self.plan_fits(it)), "its policies are")?;
+        let (zones, funnels) = (&self.atlas.zones, self.atlas.funnels.len());
+        if let Some(tables) = self.tables() {
+            let is_unused = self.strategy.moves.is_empty();
+            require(is_unused, "its strategy is")?;
+            return tables.validate(mission, funnels);
+        }
+        require(
+            self.entry_depths.len() == mission.regions.len(),
+            "its funnels are",
+        )?;
+        require(
+            plans_fit(&self.policies, zones, funnels),
+            "its policies are",
+        )?;
         require(self.strategy_fits(mission), "its strategy is")?;
         let letters = Layout::of(mission).length;
         let monitors_fit = self.assumptions.len() == mission.assume.len()
@@ -41,29 +55,13 @@ impl FunnelController {
     }
 
     fn atlas_fits(&self, mission: &Mission) -> bool {
-        let regions = mission.regions.len();
-        let zones_fit = self.atlas.zones.iter().all(|zone| {
-            let mut named = zone.inside.iter().chain(&zone.straddled);
-            zone.funnels.end as usize <= self.atlas.funnels.len()
-                && zone.straddled.len() <= MAX_STRADDLED
-                && zone.first_place < u32::MAX / 2
-                && named.all(|&region| (region as usize) < regions)
-        });
         let funnels_fit = (0..).zip(&self.atlas.funnels).all(|(index, funnel)| {
             let zone = self.atlas.zones.get(funnel.zone as usize);
             zone.is_some_and(|zone| zone.funnels.contains(&index))
                 && are_moderate(funnel.center.iter().chain([&funnel.radius]))
                 && funnel.speed_limit > 0.0
         });
-        zones_fit && funnels_fit && self.entry_depths.len() == regions
-    }
-
-    fn plan_fits(&self, plan: &Plan) -> bool {
-        let atlas = &self.atlas;
-        let zone = atlas.zones.get(plan.zone as usize);
-        zone.is_some_and(|zone| [plan.costs.len(), plan.parents.len()] == [zone.funnels.len(); 2])
-            && all_below(&plan.parents, atlas.funnels.len())
-            && all_below(&plan.successors, atlas.zones.len())
+        zones_fit(mission, &self.atlas.zones, self.atlas.funnels.len()) && funnels_fit
     }
 
     fn strategy_fits(&self, mission: &Mission) -> bool {
@@ -85,7 +83,30 @@ impl FunnelController {
     }
 }
 
-fn all_below(indices: &[u32], count: usize) -> bool {
+pub(super) fn zones_fit(mission: &Mission, zones: &[Zone], funnels: usize) -> bool {
+    zones.iter().all(|zone| {
+        zone.funnels.end as usize <= funnels
+            && zone.straddled.len() <= MAX_STRADDLED
+            && zone.first_place < u32::MAX / 2
+            && all_below(&zone.inside, mission.regions.len())
+            && all_below(&zone.straddled, mission.regions.len())
+    })
+}
+
+pub(super) fn plans_fit(policies: &[Arc<Policy>], zones: &[Zone], funnels: usize) -> bool {
+    policies
+        .iter()
+        .flat_map(|policy| &policy.plans)
+        .all(|plan| {
+            let zone = zones.get(plan.zone as usize);
+            zone.is_some_and(|zone| {
+                [plan.costs.len(), plan.parents.len()] == [zone.funnels.len(); 2]
+            }) && all_below(&plan.parents, funnels)
+                && all_below(&plan.successors, zones.len())
+        })
+}
+
+pub(super) fn all_below(indices: &[u32], count: usize) -> bool {
     indices.iter().all(|&index| (index as usize) < count)
 }
 

@@ -1,5 +1,6 @@
 //! The real word: what the robot's motion and outputs, a scenario and chance make of it.
 
+mod news;
 mod random;
 mod script;
 
@@ -8,6 +9,7 @@ use rand_chacha::ChaCha8Rng;
 
 use crate::geometry::Crossing;
 use crate::rules::{Aim, Alphabet, Assumptions};
+pub(crate) use news::News;
 use random::RandomPlayer;
 use script::Script;
 
@@ -37,6 +39,8 @@ pub(crate) struct Environment {
     sampled: bool,
     /// Whether the controller is yet to give the last letter's outputs.
     awaits_outputs: bool,
+    /// In continuous time, the letters before the first outputs.
+    first_letters: Vec<Vec<bool>>,
 }
 
 impl Environment {
@@ -58,6 +62,7 @@ impl Environment {
             random: None,
             sampled,
             awaits_outputs: true,
+            first_letters: Vec::new(),
         };
         environment.record(0.0, letter, false);
         environment
@@ -67,30 +72,51 @@ impl Environment {
     }
 
     /// Adds random changes, which die down before `duration`.
-    pub fn randomize(&mut self, rng: ChaCha8Rng, crossing_time: f64, duration: f64) {
-        let mut player = RandomPlayer::new(rng, &self.alphabet, crossing_time, duration);
-        player.awaits_answers = self
-            .alphabet
-            .outputs
-            .clone()
-            .any(|output| self.assumptions.read(output));
+    pub fn randomize(&mut self, rng: ChaCha8Rng, crossing_time: f64, latency: f64, duration: f64) {
+        let mut player = RandomPlayer::new(rng, &self.alphabet, crossing_time, latency, duration);
+        player.awaits_answers = self.sampled
+            && self
+                .alphabet
+                .outputs
+                .clone()
+                .any(|output| self.assumptions.read(output));
         player.review(0.0, &self.letter, &mut self.assumptions);
         self.random = Some(player);
+    }
+
+    pub fn is_random(&self) -> bool {
+        self.random.is_some()
+    }
+
+    /// Tells the random player that at `time` the robot is about `wait` seconds from a boundary.
+    pub fn anticipate(&mut self, time: f64, wait: f64) {
+        if let Some(random) = &mut self.random {
+            random.anticipate(time, wait);
+        }
     }
 
     /// Takes the controller's outputs, which hold in the period from `time` to `end`.
     pub fn set_outputs(&mut self, time: f64, end: f64, outputs: &[bool]) {
         let completes = std::mem::take(&mut self.awaits_outputs);
         let places = self.alphabet.outputs.clone();
+        let first_letters = std::mem::take(&mut self.first_letters);
         if self.letter[places.clone()] != *outputs {
             let mut letter = self.letter.clone();
-            letter[places].copy_from_slice(outputs);
-            if completes {
+            letter[places.clone()].copy_from_slice(outputs);
+            if self.sampled {
                 self.record(time, letter, true);
                 self.follow_up(time, time);
-            } else {
-                self.add(time, letter, true);
+            } else if completes {
+                // The first outputs count from the start.
+                self.assumptions.clear();
+                for mut letter in first_letters {
+                    letter[places.clone()].copy_from_slice(outputs);
+                    self.assumptions.push(&letter);
+                }
+                self.letter = letter;
                 self.follow_up(time, time);
+            } else {
+                self.provoke(time, end, letter);
                 self.play_until(time, end);
             }
         }
@@ -141,7 +167,7 @@ impl Environment {
         self.awaits_outputs = true;
     }
 
-    /// Makes the step in which the robot changes a region.
+    /// Makes the step in which the robot changes a region or an output.
     fn provoke(&mut self, time: f64, end: f64, mut letter: Vec<bool>) {
         if let Some(random) = &mut self.random {
             random.play(time, end, true, &mut letter, &mut self.assumptions);
@@ -209,6 +235,11 @@ impl Environment {
             self.steps.pop();
         } else {
             self.assumptions.push(&letter);
+        }
+        if self.awaits_outputs && !self.sampled {
+            self.first_letters
+                .truncate(self.first_letters.len() - usize::from(replaces_last));
+            self.first_letters.push(letter.clone());
         }
         self.letter.clone_from(&letter);
         self.steps.push(Step { time, letter });

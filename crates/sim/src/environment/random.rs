@@ -12,19 +12,23 @@ use crate::rules::{Aim, Alphabet, Assumptions};
 /// The share of a run, at its end, in which nothing changes that need not.
 const CALM_ENDING: f64 = 0.4;
 
+/// The chance of a change just before a crossing, and that of one just after.
+const STRIKES: f64 = 0.2;
+
 pub(super) struct RandomPlayer {
     rng: ChaCha8Rng,
     alphabet: Alphabet,
     /// Roughly how long the system takes to cross its world.
     crossing_time: f64,
+    latency: f64,
     calm_from: f64,
     /// The changes left in the present burst, and the mean time between them.
     burst: (u32, f64),
     next_change: f64,
     /// When to make a change that the assumptions ask for.
     next_duty: f64,
-    /// Whether it lets the controller answer each change before it makes another. It must, to
-    /// keep an assumption about an output.
+    /// Whether it lets the controller answer each change before it makes another. In sampled
+    /// time it must, to keep an assumption about an output.
     pub awaits_answers: bool,
     idle_until: f64,
 }
@@ -34,6 +38,7 @@ impl RandomPlayer {
         mut rng: ChaCha8Rng,
         alphabet: &Alphabet,
         crossing_time: f64,
+        latency: f64,
         duration: f64,
     ) -> Self {
         let calm_from = duration * (1.0 - CALM_ENDING);
@@ -42,6 +47,7 @@ impl RandomPlayer {
             rng,
             alphabet: alphabet.clone(),
             crossing_time,
+            latency,
             calm_from,
             burst: (0, 0.0),
             next_change: if alphabet.environment().is_empty() {
@@ -61,7 +67,7 @@ impl RandomPlayer {
     }
 
     /// Chooses the modes and flags of the next letter, in a period that ends at `end`. `provoked`
-    /// says that the robot has just changed a region, which is the most awkward moment for a change.
+    /// says that the robot has just changed a region or an output, which is the most awkward moment for a change.
     pub fn play(
         &mut self,
         time: f64,
@@ -79,8 +85,12 @@ impl RandomPlayer {
             self.idle_until = end + 2.0 * INSTANT;
         }
         let places: Vec<usize> = self.alphabet.environment().collect();
-        if provoked && time < self.calm_from && !places.is_empty() && self.rng.random_bool(0.15) {
-            let wait = self.now_or_within(0.0..0.3);
+        if provoked && self.strikes(time) {
+            let wait = match self.rng.random_range(0..4) {
+                0 => 0.0,
+                1 => self.rng.random_range(0.0..0.3),
+                _ => self.rng.random::<f64>().powi(2) * 2.0 * self.latency,
+            };
             self.next_change = self.next_change.min(time + wait);
         }
         let mut changes = Vec::new();
@@ -110,6 +120,20 @@ impl RandomPlayer {
         // This settles the places that no assumption reads.
         self.alphabet.write_context(&context, letter);
         assumptions.choose(letter, &wishes, Aim::Keep);
+    }
+
+    /// May plan a change for just before a crossing that is about `wait` seconds after `time`.
+    pub fn anticipate(&mut self, time: f64, wait: f64) {
+        if self.strikes(time) {
+            let early = self.rng.random::<f64>().powi(2) * wait;
+            self.next_change = self.next_change.min(time + wait - early);
+        }
+    }
+
+    fn strikes(&mut self, time: f64) -> bool {
+        time < self.calm_from
+            && !self.alphabet.environment().is_empty()
+            && self.rng.random_bool(STRIKES)
     }
 
     /// Plans what the assumptions ask for after the word's last letter.

@@ -38,6 +38,13 @@ impl Assumptions {
         }
     }
 
+    /// Goes back to the empty word.
+    pub fn clear(&mut self) {
+        for group in self.groups.iter_mut().chain(&mut self.singles) {
+            (group.before, group.now) = (Monitor::START, Monitor::START);
+        }
+    }
+
     /// Adds a letter to the word.
     pub fn push(&mut self, letter: &[bool]) {
         for group in self.groups.iter_mut().chain(&mut self.singles) {

@@ -1,93 +1,53 @@
-//! The guarantees, each part along the word that it is promised of.
+//! The guarantees along the real word.
 
 use proviso_logic::Formula;
 use proviso_model::Rule;
 
 use super::{Aim, Alphabet, Monitor, Residue};
 
-/// The two words of a run.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Word {
-    /// A step wherever a real region, mode, flag or output changes.
-    Real,
-    /// The supervisor's readings and context, with the outputs that it gave for them.
-    Read,
-}
-
-/// One conjunct of a guarantee, along one word.
+/// One conjunct of a guarantee.
 pub(crate) struct Clause {
     pub rule: usize,
-    word: Word,
-    /// Whether breaking it is a fault. Otherwise it only shows where the two words differ.
-    pub binding: bool,
-    /// Whether a step may have been repeated unseen.
-    repeats: bool,
     monitor: Monitor,
-    /// The residues that are possible and not broken.
-    residues: Vec<Residue>,
+    residue: Residue,
     letter: Vec<bool>,
     pub broken_at: Option<f64>,
+    /// The Boolean condition without which the clause asks for nothing, until it has held.
+    pub awaited: Option<Formula>,
 }
 
 impl Clause {
-    /// The clauses of the guarantees. With `sampled` there is only one word, given as [`Word::Read`].
-    ///
-    /// `X` counts the supervisor's steps and an output answers its readings, so neither has a
-    /// meaning on the real word. Everything else is judged there.
-    pub fn all(rules: &[Rule], alphabet: &Alphabet, sampled: bool) -> Vec<Self> {
-        let mut clauses = Vec::new();
-        for (rule, Rule { formula, .. }) in rules.iter().enumerate() {
-            for part in conjuncts(formula) {
-                let names = |range: &std::ops::Range<usize>| {
-                    part.atoms()
-                        .iter()
-                        .any(|name| range.contains(&alphabet.index(name)))
-                };
-                let mut add = |word, binding| {
-                    clauses.push(Self {
-                        rule,
-                        word,
-                        binding,
-                        repeats: word == Word::Read && !sampled,
-                        monitor: Monitor::new(&part, alphabet),
-                        residues: vec![Monitor::START],
-                        letter: Vec::new(),
-                        broken_at: None,
-                    });
-                };
-                let counts_steps = sampled || has_next(&part);
-                let as_read = counts_steps || names(&alphabet.outputs);
-                add(if as_read { Word::Read } else { Word::Real }, true);
-                if as_read && !counts_steps && names(&alphabet.regions) {
-                    add(Word::Real, false);
-                }
-            }
-        }
-        clauses
+    /// The clauses of the guarantees.
+    pub fn all(rules: &[Rule], alphabet: &Alphabet) -> Vec<Self> {
+        let parts = (rules.iter().enumerate()).flat_map(|(rule, it)| {
+            conjuncts(&it.formula)
+                .into_iter()
+                .map(move |part| (rule, part))
+        });
+        let clause = |(rule, part)| Self {
+            rule,
+            monitor: Monitor::new(&part, alphabet),
+            residue: Monitor::START,
+            letter: Vec::new(),
+            broken_at: None,
+            awaited: trigger(&part, alphabet),
+        };
+        parts.map(clause).collect()
     }
 
-    /// Takes a step of one of the words.
-    pub fn step(&mut self, word: Word, time: f64, letter: &[bool]) {
-        if word != self.word || self.broken_at.is_some() {
-            return;
+    /// Takes a step of the word.
+    pub fn step(&mut self, time: f64, letter: &[bool], alphabet: &Alphabet) {
+        (self.awaited).take_if(|it| it.evaluate(&|name| letter[alphabet.index(name)]));
+        if self.broken_at.is_none() {
+            self.residue = self.monitor.after(self.residue, letter);
+            self.broken_at = self.monitor.is_broken(self.residue).then_some(time);
+            letter.clone_into(&mut self.letter);
         }
-        let mut sources = std::mem::take(&mut self.residues);
-        while let Some(source) = sources.pop() {
-            let residue = self.monitor.after(source, letter);
-            if !self.monitor.is_broken(residue) && !self.residues.contains(&residue) {
-                self.residues.push(residue);
-                sources.extend(self.repeats.then_some(residue));
-            }
-        }
-        self.broken_at = self.residues.is_empty().then_some(time);
-        letter.clone_into(&mut self.letter);
     }
 
     /// Whether it holds if the last letter repeats for ever.
     pub fn settles(&mut self) -> bool {
-        !self.letter.is_empty()
-            && (self.residues.iter())
-                .any(|residue| self.monitor.allows(*residue, &self.letter, Aim::Settle))
+        !self.letter.is_empty() && self.monitor.allows(self.residue, &self.letter, Aim::Settle)
     }
 }
 
@@ -99,6 +59,24 @@ fn conjuncts(formula: &Formula) -> Vec<Formula> {
     }
 }
 
-fn has_next(formula: &Formula) -> bool {
-    matches!(formula, Formula::Next(_)) || formula.operands().any(has_next)
+/// The `a` of `G(a -> b)`, of `F G a -> b` and the like; or the modes and flags of `G !(a & b)`.
+fn trigger(clause: &Formula, alphabet: &Alphabet) -> Option<Formula> {
+    use Formula::*;
+    match clause {
+        Globally(always) => trigger(always, alphabet),
+        Implies(premise, _) => {
+            let mut premise = &**premise;
+            while let Finally(inner) | Globally(inner) = premise {
+                premise = inner;
+            }
+            premise.is_boolean().then(|| premise.clone())
+        }
+        Not(never) if matches!(**never, And(_)) && never.is_boolean() => {
+            let is_context = |part: &&Formula| {
+                (part.atoms().iter()).all(|it| alphabet.environment().contains(&alphabet.index(it)))
+            };
+            Some(Formula::and(never.operands().filter(is_context).cloned()))
+        }
+        _ => None,
+    }
 }

@@ -9,7 +9,7 @@ use std::ops::Range;
 use proviso_model::{Context, Mission};
 
 pub(crate) use assumptions::Assumptions;
-pub(crate) use guarantees::{Clause, Word};
+pub(crate) use guarantees::Clause;
 pub(crate) use monitor::{Aim, Monitor, Residue};
 
 /// The layout of a letter: a Boolean for each region, then for each mode, flag and output.

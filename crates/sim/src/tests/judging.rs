@@ -4,7 +4,7 @@ use proviso_model::Mission;
 
 use super::{POINT, assert_near, east_until, exact, fly, fly_with, mission};
 use crate::geometry::Surroundings;
-use crate::{FaultKind, RuleStatus, Run};
+use crate::{ErrorStyle, FaultKind, RuleStatus, Run};
 
 #[track_caller]
 pub fn assert_only_fault(run: &Run, kind: FaultKind, time: f64) {
@@ -162,18 +162,54 @@ fn arrivals_have_their_exact_times() {
 }
 
 #[test]
-fn an_output_may_answer_at_the_next_control_step_and_no_pulse_is_lost() {
-    let mission = mission(&format!(
-        "{POINT}context: {{flags: [ask], outputs: [answer]}}\nguarantee: [G(ask -> answer)]\nstart: {{state: [1, 5]}}"
-    ));
-    let pulse = exact(
-        &mission,
-        "duration: 2\nevents: [{at: 1.003, set: [ask]}, {at: 1.007, clear: [ask]}]",
-    );
-    assert_eq!(fly(&mission, &pulse, east_until(0.0)).faults, []);
+fn outputs_are_judged_on_the_real_word_and_no_pulse_is_lost() {
+    let with = |rule: &str| {
+        mission(&format!(
+            "{POINT}context: {{flags: [ask], outputs: [answer]}}\nguarantee: ['{rule}']\nstart: {{state: [1, 5]}}"
+        ))
+    };
+    let events = "duration: 2\nevents: [{at: 1.003, set: [ask]}, {at: 1.007, clear: [ask]}]";
+    let at_once = with("G(ask -> answer)");
+    let pulse = exact(&at_once, events);
     assert_only_fault(
-        &fly_with(&mission, &pulse, true, east_until(0.0)),
+        &fly(&at_once, &pulse, east_until(0.0)),
         FaultKind::Guarantee,
-        1.02,
+        1.003,
+    );
+    // The first outputs count from the start.
+    let lit = with("answer W ask");
+    assert_eq!(fly_with(&lit, &pulse, true, east_until(0.0)).faults, []);
+    assert_only_fault(
+        &fly(&lit, &pulse, east_until(0.0)),
+        FaultKind::Guarantee,
+        0.0,
+    );
+}
+
+#[test]
+fn news_is_late_by_up_to_the_latency() {
+    let mission = mission(&format!(
+        "{POINT}uncertainty: {{latency: 0.1}}\ncontext: {{flags: [ask], outputs: [answer]}}\nguarantee: [G !answer]\nstart: {{state: [1, 5]}}"
+    ));
+    let mut options = exact(&mission, "duration: 2\nevents: [{at: 1.001, set: [ask]}]");
+    for (errors, heard) in [(ErrorStyle::None, 1.02), (ErrorStyle::Bias, 1.1)] {
+        options.errors = Some(errors);
+        let run = fly(&mission, &options, east_until(0.0));
+        assert_only_fault(&run, FaultKind::Guarantee, heard);
+    }
+}
+
+#[test]
+fn a_random_run_says_which_rules_it_never_exercised() {
+    let mission = mission(&format!(
+        "{POINT}regions: {{far: {{circle: {{center: [9, 9], radius: 0.5}}}}}}\ncontext: {{flags: [ask]}}
+guarantee: [G(far -> ask), G !(far & ask)]\nstart: {{state: [1, 5]}}"
+    ));
+    let mut options = exact(&mission, "duration: 100");
+    assert_eq!(fly(&mission, &options, east_until(0.0)).warnings, [""; 0]);
+    options.random = true;
+    assert_eq!(
+        fly(&mission, &options, east_until(0.0)).warnings,
+        ["the run never exercised `G(far -> ask)`: `far` never held"]
     );
 }

@@ -78,6 +78,9 @@ pub(super) fn check_regions(
                 );
             }
         }
+        if body.tables().is_some() {
+            continue;
+        }
         // A visit counts only once it is real, unless the region is too thin to hold a funnel.
         let is_thick = zones.clone().any(|zone| zone.inside.contains(&number));
         let needed = if is_thick { geometry.error() } else { 0.0 };

@@ -25,13 +25,18 @@ use tableau::Tableau;
 use terms::Terms;
 
 /// The letters that can occur. The engine's checks must show that no other does.
+#[derive(Clone)]
 pub(crate) struct Alphabet<'a> {
     /// The name of each variable. Every atom of a rule must be among them.
     pub names: Vec<&'a str>,
     /// The variables of which exactly one holds, unless there are none.
     pub modes: Range<u32>,
-    /// The sets of variables before `modes` that can hold together; `None` if any can.
+    /// The sets of variables before `labelled` that can hold together; `None` if any can.
     pub labels: Option<BTreeSet<Vec<u32>>>,
+    /// The variables from here to `modes` are free.
+    pub labelled: u32,
+    /// Whether the stored automata were made for just these labels, and not for more.
+    pub is_exact: bool,
 }
 
 /// How the steps that an automaton reads relate to those that the rules speak of.
@@ -51,6 +56,8 @@ impl<'a> Alphabet<'a> {
             names: mission.proposition_names(),
             modes: regions..regions + mission.context.modes.len() as u32,
             labels,
+            labelled: regions,
+            is_exact: true,
         }
     }
 
@@ -69,7 +76,7 @@ impl<'a> Alphabet<'a> {
             return context;
         };
         labels.iter().fold(Set::EMPTY, |all, label| {
-            let letters = (0..self.modes.start).rev().fold(context, |rest, region| {
+            let letters = (0..self.labelled).rev().fold(context, |rest, region| {
                 if label.contains(&region) {
                     sets.branch(region, Set::EMPTY, rest)
                 } else {

@@ -64,12 +64,18 @@ fn check_watch(
 ) -> Result<(), Fault> {
     let watched = rules.iter().filter(|rule| can_be_watched(&rule.formula));
     let watched: Vec<Rule> = watched.cloned().collect();
-    Translator::run(alphabet, time, |translator| {
-        for (claim, rules) in [(Claim::NoFalseAlarm, rules), (Claim::NoMiss, &watched)] {
+    // An automaton for more labels may see a way to go on that these lack.
+    let mut widest = alphabet.clone();
+    widest.labels.take_if(|_| !alphabet.is_exact);
+    let claims = [
+        (Claim::NoFalseAlarm, rules, alphabet),
+        (Claim::NoMiss, &watched, &widest),
+    ];
+    claims.into_iter().try_for_each(|(claim, rules, alphabet)| {
+        Translator::run(alphabet, time, |translator| {
             let tableau = translator.tableau(rules, None)?;
-            compare(automaton, &tableau, translator, subject, claim)?;
-        }
-        Ok(())
+            compare(automaton, &tableau, translator, subject, claim)
+        })
     })
 }
 

@@ -44,6 +44,8 @@ fn alphabet() -> Alphabet<'static> {
         names: NAMES.into(),
         modes: 0..0,
         labels: None,
+        labelled: 0,
+        is_exact: true,
     }
 }
 

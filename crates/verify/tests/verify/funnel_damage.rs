@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use proviso_model::{Bundle, Mission};
 use proviso_runtime::funnel::{
-    AffineLaw, Atlas, Funnel, FunnelController, HOLD, Law, Plan, RobotLaw, Transition,
+    Action, AffineLaw, Atlas, Funnel, FunnelController, HOLD, Law, Plan, RobotLaw, Transition,
+    ZoneStrategy,
 };
 use proviso_runtime::{Body, Controller, Node};
 
@@ -72,8 +73,32 @@ fn passing_plan(body: &mut FunnelController) -> &mut Plan {
     passing.max_by_key(|it| it.costs.len()).unwrap()
 }
 
-fn change_priorities(body: &mut FunnelController, change: fn(u32) -> u32) {
-    for transition in &mut body.strategy.transitions {
+/// Damages the strategy of the discrete half.
+fn assert_all_strategies_fail(original: &Controller, cases: &[Case<ZoneStrategy>]) {
+    for &(damage, check, words) in cases {
+        assert_fails(&with_strategy(original, damage), check, words);
+    }
+}
+
+fn with_strategy(original: &Controller, damage: impl FnOnce(&mut ZoneStrategy)) -> Controller {
+    damaged(original, |body| {
+        let mut strategy = body.tables().unwrap().strategy.clone();
+        damage(&mut strategy);
+        body.set_zone_strategy(strategy);
+    })
+}
+
+/// Follows `policy` wherever the outputs are steady.
+fn always_follow(strategy: &mut ZoneStrategy, policy: u32) {
+    for (at, action) in &mut strategy.moves {
+        if strategy.output_states[at.outputs as usize].is_steady() {
+            *action = Action::Follow(policy);
+        }
+    }
+}
+
+fn change_priorities(strategy: &mut ZoneStrategy, change: fn(u32) -> u32) {
+    for transition in &mut strategy.transitions {
         if let Transition::To { priority, .. } = transition {
             *priority = change(*priority);
         }
@@ -130,8 +155,6 @@ fn damage_to_the_atlas_is_caught() {
         (overlap_the_first_zones, "structure", "zone 0"),
         (|it| atlas(it).zones.iter_mut().for_each(|it| it.inside.clear()), "regions", "counts as outside"),
         (|it| atlas(it).zones.iter_mut().filter(|it| it.straddled.is_empty()).for_each(|it| it.inside = vec![0]), "regions", "counts as inside"),
-        (|it| it.entry_depths[0] = -0.1, "regions", "is read as entered"),
-        (|it| it.entry_depths[0] = f64::NAN, "regions", "is read as entered"),
     ];
     assert_all_fail(&OFFICE, cases);
     assert_all_fail(&DRONE, cases);
@@ -250,36 +273,35 @@ fn damage_to_a_policy_is_caught() {
 
 #[test]
 fn damage_to_the_strategy_is_caught() {
-    fn drop_moves(body: &mut FunnelController) {
-        let zone = passing_plan(body).zone;
-        let place = body.atlas.zones[zone as usize].first_place;
-        body.strategy.moves.retain(|it| it.place != place);
+    fn drop_moves(strategy: &mut ZoneStrategy) {
+        let zone = strategy.moves[0].0.zone;
+        strategy.moves.retain(|it| it.0.zone != zone);
     }
     #[rustfmt::skip]
-    let cases: &[Case<FunnelController>] = &[
-        (|it| it.strategy.moves.clear(), "start", "has a move"),
-        (|it| it.strategy.moves.reverse(), "structure", "not sorted"),
+    let cases: &[Case<ZoneStrategy>] = &[
+        (|it| it.moves.clear(), "start", "has a move"),
+        (|it| it.moves.reverse(), "structure", "not sorted"),
         (drop_moves, "strategy", "after move"),
-        (|it| it.strategy.moves.iter_mut().for_each(|it| it.policy = HOLD), "strategy", "for ever"),
-        (|it| it.strategy.moves.iter_mut().for_each(|it| it.policy = 1), "strategy", "move"),
+        (|it| always_follow(it, HOLD), "strategy", "for ever"),
+        (|it| always_follow(it, 1), "strategy", "move"),
         (|it| change_priorities(it, |it| it | 1), "strategy", "for ever"),
         (|it| change_priorities(it, |it| it & !1), "automaton", "accepts a run that breaks"),
         (|it| change_priorities(it, |_| u32::MAX), "structure", "priority"),
-        (|it| it.strategy.situations.iter_mut().for_each(|it| it.calm = true), "automaton", "come to rest"),
-        (|it| it.strategy.situations.iter_mut().for_each(|it| it.calm = false), "strategy", "for ever"),
-        (|it| it.strategy.transitions.fill(Transition::Impossible), "strategy", "impossible"),
+        (|it| it.situations.iter_mut().for_each(|it| it.calm = true), "automaton", "come to rest"),
+        (|it| it.situations.iter_mut().for_each(|it| it.calm = false), "strategy", "for ever"),
+        (|it| it.transitions.fill(Transition::Impossible), "strategy", "impossible"),
     ];
-    assert_all_fail(&OFFICE, cases);
-    assert_all_fail(&DRONE, &cases[..8]);
+    assert_all_strategies_fail(&OFFICE, cases);
+    assert_all_strategies_fail(&DRONE, &cases[..8]);
 }
 
 #[test]
 fn a_redirected_edge_of_the_automaton_is_caught() {
     // Each test of `called` takes its false branch, so that a call is never heard.
-    let deaf = damaged(&DRONE, |body| {
-        for node in &mut body.strategy.diagram.0 {
+    let deaf = with_strategy(&DRONE, |strategy| {
+        for node in &mut strategy.diagram.0 {
             if let Node::Branch {
-                variable: 2,
+                variable: 4,
                 low,
                 high,
             } = node
@@ -289,41 +311,79 @@ fn a_redirected_edge_of_the_automaton_is_caught() {
         }
     });
     assert_fails(&deaf, "automaton", "`G(called -> F mast)`");
-    let forgetful = damaged(&DRONE, |body| {
-        let root = body.strategy.initial_root;
-        body.strategy
-            .situations
-            .iter_mut()
-            .for_each(|it| it.root = root);
+    let forgetful = with_strategy(&DRONE, |strategy| {
+        let root = strategy.initial_root;
+        strategy.situations.iter_mut().for_each(|it| it.root = root);
     });
     assert!(proviso_verify::verify(&forgetful).failed());
 }
 
 #[test]
 fn damage_to_the_outputs_and_the_watch_on_assumptions_is_caught() {
-    fn replace(body: &mut FunnelController, old: Transition, new: Option<Transition>) {
-        let transitions = &mut body.strategy.transitions;
+    fn replace(strategy: &mut ZoneStrategy, old: Transition, new: Option<Transition>) {
+        let transitions = &mut strategy.transitions;
         let goes_on = (transitions.iter()).find(|it| matches!(it, Transition::To { .. }));
         let new = new.or(goes_on.copied()).unwrap();
         *transitions.iter_mut().find(|it| **it == old).unwrap() = new;
     }
-    fn blind(body: &mut FunnelController) {
-        body.assumptions[0].diagram.0.fill(Node::Leaf(0));
+    fn blind(strategy: &mut ZoneStrategy) {
+        strategy.assumptions[0].diagram.0.fill(Node::Leaf(0));
+    }
+    /// Takes each change of outputs to be known everywhere at once.
+    fn at_once(strategy: &mut ZoneStrategy) {
+        for (_, action) in &mut strategy.moves {
+            if let Action::Switch(state) = action {
+                *state = strategy.output_states[*state as usize].settled;
+            }
+        }
+    }
+    fn always_owed(strategy: &mut ZoneStrategy) {
+        always_follow(strategy, 1);
+        strategy.situations.iter_mut().for_each(|it| it.owed = true);
     }
     use Transition::{AssumptionBroken, GuaranteeBroken};
     #[rustfmt::skip]
-    let cases: &[Case<FunnelController>] = &[
-        (|it| it.strategy.output_choices.clear(), "strategy", "can break a guarantee"),
-        (|it| it.strategy.output_choices.iter_mut().for_each(|it| it.raised = vec![0]), "strategy", "can break a guarantee"),
+    let cases: &[Case<ZoneStrategy>] = &[
+        (|it| it.output_states.iter_mut().for_each(|it| it.raised.clear()), "structure", "settles into"),
+        (|it| it.output_states.iter_mut().for_each(|it| it.settled = 0), "structure", "settles into"),
+        (at_once, "structure", "time to settle"),
+        (|it| always_follow(it, 1), "strategy", "move"),
         (|it| replace(it, GuaranteeBroken, None), "automaton", "`G !(door & closed)`"),
         (|it| replace(it, GuaranteeBroken, Some(AssumptionBroken)), "automaton", "gives up"),
         (|it| replace(it, AssumptionBroken, None), "monitors", "misses a break"),
-        (|it| it.strategy.situations.iter_mut().for_each(|it| it.owed = true), "monitors", "owes a change"),
-        (|it| it.strategy.situations.iter_mut().for_each(|it| it.owed = true), "strategy", "for ever"),
+        (always_owed, "monitors", "owes a change"),
+        (always_owed, "strategy", "for ever"),
         (|it| it.assumptions.swap(0, 1), "monitors", "the monitor of `G((porch"),
         (blind, "monitors", "misses a break"),
     ];
-    assert_all_fail(&OFFICE, cases);
+    assert_all_strategies_fail(&OFFICE, cases);
+}
+
+#[test]
+fn damage_to_a_controller_of_the_first_release_is_caught() {
+    let path = concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/tests/format1/funnel_robot.ctl"
+    );
+    let old = Controller::load(path.as_ref()).unwrap();
+    let warning = old.warning().unwrap();
+    assert!(
+        warning.contains("`G(lamp <-> desk)`") && !warning.contains("F G rest"),
+        "{warning}"
+    );
+    assert_eq!(OFFICE.warning(), None);
+    #[rustfmt::skip]
+    let cases: &[Case<FunnelController>] = &[
+        (|it| it.entry_depths[0] = -0.1, "regions", "is read as entered"),
+        (|it| it.entry_depths[0] = f64::NAN, "regions", "is read as entered"),
+        (|it| it.strategy.moves.clear(), "start", "has a move"),
+        (|it| it.strategy.moves.reverse(), "structure", "not sorted"),
+        (|it| it.strategy.moves.iter_mut().for_each(|it| it.policy = HOLD), "strategy", "for ever"),
+        (|it| it.strategy.situations.iter_mut().for_each(|it| it.calm = true), "automaton", "come to rest"),
+        (|it| it.strategy.output_choices.clear(), "strategy", "can break a guarantee"),
+        (|it| it.strategy.situations.iter_mut().for_each(|it| it.owed = true), "monitors", "owes a change"),
+    ];
+    assert_all_fail(&old, cases);
 }
 
 #[test]
@@ -345,7 +405,8 @@ fn a_controller_does_not_pass_for_a_harder_mission() {
         (&OFFICE, "X !closed", "X true", "automaton", "gives up"),
         (&OFFICE, "G !(door & closed)", "G !(porch & closed)", "automaton", "`G !(porch"),
         (&OFFICE, "-> F G dock", "-> F G desk", "automaton", "`F G rest -> F G desk`"),
-        (&OFFICE, "G(lamp <-> desk)", "G(desk -> X lamp)", "automaton", "X lamp"),
+        (&OFFICE, "G(desk -> lamp)", "G(desk <-> lamp)", "automaton", "<-> lamp"),
+        (&OFFICE, "G(desk -> lamp)", "G(work -> X lamp)", "automaton", "X lamp"),
         (&OFFICE, "[1, 1.5, 0]", "[1, 3, 0]", "start", "no funnel holds"),
         (&DRONE, "g: [0, 0, 0.2, 0]", "g: [0, 0, 0.3, 0]", "law", "imbalance"),
         (&DRONE, "[0, 0, -0.1, 0]", "[0, 0, 0.1, 0]", "law", "closed loop"),

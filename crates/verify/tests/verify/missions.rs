@@ -35,7 +35,7 @@ assume:
   - G F !closed
 guarantee:
   - G !(door & closed)
-  - G(lamp <-> desk)
+  - G(desk -> lamp) & G(dock -> !lamp)
   - F G rest -> F G dock
   - F G work -> (G F dock & G F desk)
 start: {state: [1, 1.5, 0], mode: work, flags: []}

@@ -1,19 +1,19 @@
 //! Why there is no controller.
 
+mod nearest;
 mod obstacles;
 mod proof;
 mod proposals;
 mod story;
 
+use proviso_engine::{Quiet, listed, minimise, texts};
 use proviso_model::{Mission, Proposition, Rule};
 use proviso_runtime::{Cause, Explanation, Interrupted, Progress};
 
-use super::conflict::minimise;
 use super::letters::Conduct;
 use super::rules::Rules;
 use super::search::Ground;
 use crate::roadmap::Setting;
-use crate::words::{listed, texts};
 
 /// Explains a mission whose start has a funnel, but for which the search has failed.
 pub fn refusal(
@@ -23,11 +23,13 @@ pub fn refusal(
 ) -> Result<Explanation, Interrupted> {
     let mission = ground.mission;
     progress.begin("looking for the rules to blame", 0.92)?;
-    let quiet = &crate::game::quiet::Quiet(progress);
+    let quiet = &Quiet(progress);
     let all = (0..mission.guarantee.len()).collect();
-    let blamed = minimise(all, |kept| {
-        Ok(!ground.wins(&rules.guaranteeing(kept), Conduct::Ruthless, quiet)?)
-    })?;
+    let blamed =
+        minimise(all, |kept| {
+            Ok(!kept.is_empty()
+                && !ground.wins(&rules.guaranteeing(kept), Conduct::Ruthless, quiet)?)
+        })?;
     let conflict = texts(&mission.guarantee, &blamed);
     let blamed_rules = || blamed.iter().map(|&rule| &mission.guarantee[rule]);
 
@@ -62,11 +64,18 @@ pub fn refusal(
     let mut explanation = Explanation::new(Cause::Geometry, proved, opening);
     if obstacles.is_empty() {
         progress.begin("looking for an assumption that helps", 0.97)?;
-        let proposal = proposals::find(ground, rules, &blamed, quiet)?;
+        let advice = nearest::advice(ground, &blamed, diagnosis.as_deref(), quiet)?;
+        let proposal = match advice {
+            Some(_) => None,
+            None => proposals::find(ground, rules, &blamed, quiet)?,
+        };
         let reacts = blamed_rules().any(|rule| names_context(mission, rule));
-        if proved || reacts || proposal.is_some() {
+        if proved || reacts || proposal.is_some() || advice.is_some() {
             explanation.cause = Cause::Logic;
         }
+        explanation
+            .summary
+            .extend(advice.map(|it| format!(" {it}")));
         if let Some(proposal) = proposal {
             explanation.summary += &format!(" It can be done if {}.", proposal.meaning);
             explanation.proposed_assumptions = proposal.assumptions;

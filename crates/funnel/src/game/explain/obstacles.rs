@@ -1,10 +1,11 @@
 //! The regions that the rules need and the roadmap does not reach.
 
+use proviso_engine::named_regions;
 use proviso_logic::Formula;
 use proviso_model::{Mission, Proposition};
 use proviso_runtime::{Interrupted, Progress, TroubleSpot};
 
-use crate::game::rules::{Rules, named_regions};
+use crate::game::rules::Rules;
 use crate::game::search::Ground;
 use crate::roadmap::Diagnosis;
 use crate::words::coordinates;

@@ -4,14 +4,16 @@
 use proviso_games::{Player, solve};
 use proviso_model::Mission;
 use proviso_runtime::{Interrupted, Progress};
+use rustc_hash::FxHashSet;
 
 use super::story::{Narrator, Play};
 use crate::game::free_game::{Vertex, explore};
 use crate::game::letters::Conduct;
 use crate::game::machine::Machine;
+use crate::game::outputs;
 use crate::game::rules::{self, Rules, start_label};
 use crate::game::search::Ground;
-use crate::roadmap::{Floor, Labels, Setting};
+use crate::roadmap::{Floor, Labels, Setting, Signature};
 
 /// If the `blamed` guarantees are lost in this setting, a story of how.
 pub fn attempt(
@@ -32,16 +34,23 @@ pub fn attempt(
     let label = mission
         .start
         .as_ref()
-        .map(|start| start_label(mission, &start.state));
+        .map(|start| Signature::exact(start_label(mission, &start.state)));
     let roots: Vec<Vertex> = match mission.start.as_ref().zip(label.as_ref()) {
         Some((start, label)) => {
-            let node =
-                machine.after_context(mission, machine.after_regions(root, label), &start.context);
-            vec![Vertex::Node {
-                node,
-                room: start_room,
-            }]
+            let mut leaves = machine.after_any_outputs(machine.after_regions(root, label));
+            let mut seen = FxHashSet::default();
+            leaves.retain_mut(|node| {
+                *node = machine.after_context(*node, &start.context);
+                seen.insert(*node)
+            });
+            let room = start_room;
+            leaves
+                .into_iter()
+                .map(|node| Vertex::Node { node, room })
+                .collect()
         }
+        // The first outputs may depend on the first context, which this game does not allow.
+        None if !outputs::named(mission).is_empty() => return Ok(None),
         None => (0..floor.moves.len() as u32)
             .map(|room| Vertex::State { root, room })
             .collect(),
@@ -56,9 +65,12 @@ pub fn attempt(
         floor: &floor,
         explored: &explored,
         solution: &solution,
-        start_label: label.as_deref(),
+        start_label: label.as_ref(),
+        alphabet: &alphabet,
+        mission,
     };
-    let narrator = Narrator::new(mission, blamed, &alphabet, progress)?;
+    let real = rules::real_alphabet(mission, &floor.labels)?;
+    let narrator = Narrator::new(mission, blamed, &real, progress)?;
     Ok(Some(narrator.tell(&play, progress)?))
 }
 
@@ -71,7 +83,7 @@ pub fn wins_without(
 ) -> Result<bool, Interrupted> {
     let mut labels = Labels::default();
     let all = ground.graph().labels.all().iter();
-    for label in all.filter(|label| !label.iter().any(|region| regions.contains(region))) {
+    for label in all.filter(|label| !label.inside.iter().any(|region| regions.contains(region))) {
         labels.intern(label.clone());
     }
     let Some(machine) = Machine::new(ground.mission, rules, &ground.alphabet, progress)? else {

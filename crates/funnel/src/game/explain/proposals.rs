@@ -1,14 +1,13 @@
 //! Assumptions that would make a mission realizable.
 
+use proviso_engine::in_words;
 use proviso_logic::{Formula, parse_with_names};
 use proviso_model::{Mission, Proposition, Rule};
 use proviso_runtime::{Interrupted, Progress};
 
 use crate::game::letters::Conduct;
-use crate::game::rules::Rules;
+use crate::game::rules::{self, Rules, vacuity};
 use crate::game::search::Ground;
-use crate::game::vacuity::vacuity;
-use crate::words::in_words;
 
 /// The most proposals that are tried.
 const BUDGET: usize = 60;
@@ -45,6 +44,7 @@ pub fn find(
         // The same regions are named, so synthesising the amended mission would find this ground.
         let amended = Ground {
             mission: &amended,
+            alphabet: rules::alphabet(&amended, &ground.graph().labels)?,
             ..ground.clone()
         };
         let whole = Rules::to_prove(amended.mission)?;
@@ -53,7 +53,7 @@ pub fn find(
             ..whole.clone()
         };
         let wins = |rules: &Rules| amended.wins(rules, Conduct::Honest, progress);
-        if vacuity(amended.mission, &amended.alphabet, progress)?.is_none()
+        if vacuity(amended.mission, &amended.real_alphabet, progress)?.is_none()
             && wins(&part)?
             && wins(&whole)?
         {

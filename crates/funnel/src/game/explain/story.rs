@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use proviso_engine::{in_words, listed, texts, within_limits};
 use proviso_games::{Player, Solution};
 use proviso_logic::{Alphabet, Formula, Lasso, ParityAutomaton, translate};
 use proviso_model::Mission;
@@ -11,9 +12,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::game::explorer::Explored;
 use crate::game::free_game::Vertex;
 use crate::game::machine::Machine;
-use crate::game::rules::{first_letter, within_limits};
-use crate::roadmap::Floor;
-use crate::words::{in_words, listed, texts};
+use crate::game::rules::first_letter;
+use crate::roadmap::{Floor, Signature};
 
 /// How many endless plays are compared.
 const CANDIDATES: usize = 200;
@@ -26,7 +26,10 @@ pub struct Play<'a> {
     pub floor: &'a Floor,
     pub explored: &'a Explored<Vertex>,
     pub solution: &'a Solution,
-    pub start_label: Option<&'a [u32]>,
+    pub start_label: Option<&'a Signature>,
+    /// The machine's alphabet.
+    pub alphabet: &'a Alphabet,
+    pub mission: &'a Mission,
 }
 
 impl Play<'_> {
@@ -52,24 +55,29 @@ impl Play<'_> {
         (order, before)
     }
 
-    /// The letters along the searched path from `from` to `to`. Each is as like the one before it,
-    /// beginning with `letter`, as the path allows.
+    /// The letters, in the mission's layout, along the searched path from `from` to `to`. Each is as like the one before it,
+    /// beginning with `first`, as the path allows.
     fn letters(
         &self,
         from: u32,
         to: u32,
         before: &FxHashMap<u32, u32>,
-        mut letter: Letter,
+        first: Letter,
     ) -> Vec<Letter> {
+        let names = self.mission.proposition_names().into_iter();
+        let places: Vec<usize> = names.filter_map(|it| self.alphabet.index_of(it)).collect();
+        let variables = self.machine.variables;
+        let mut letter = vec![false; variables.length];
+        (places.iter().zip(first)).for_each(|(&place, value)| letter[place] = value);
         let mut path = vec![to];
         while path.len() == 1 || path[path.len() - 1] != from {
             path.push(before[&path[path.len() - 1]]);
         }
         path.reverse();
         let (mut letters, mut top) = (Vec::new(), None);
-        let show = |label: &[u32], letter: &mut Letter| {
-            for region in 0..self.machine.first_context {
-                letter[region as usize] = label.contains(&region);
+        let show = |label: &Signature, letter: &mut Letter| {
+            for (variable, value) in letter[..variables.outputs].iter_mut().enumerate() {
+                *value = variables.of_regions(variable, &label.inside, &[]);
             }
         };
         for (index, &vertex) in path.iter().enumerate() {
@@ -80,10 +88,12 @@ impl Play<'_> {
                     let labels = moves.filter(|(next, _)| **next == path[index + 1]);
                     let labels =
                         labels.map(|(_, (_, label))| &self.floor.labels.all()[*label as usize]);
-                    let changes = |label: &&Vec<u32>| {
-                        let regions = 0..self.machine.first_context;
-                        regions
-                            .filter(|&it| letter[it as usize] != label.contains(&it))
+                    let changes = |label: &&Signature| {
+                        (1..variables.outputs)
+                            .step_by(2)
+                            .filter(|&it| {
+                                letter[it] != variables.of_regions(it, &label.inside, &[])
+                            })
                             .count()
                     };
                     let label = labels
@@ -104,7 +114,7 @@ impl Play<'_> {
                     );
                     top = Some(node);
                     if matches!(self.machine.diagram.node(node), Node::Leaf(_)) {
-                        letters.push(letter.clone());
+                        letters.push(places.iter().map(|&it| letter[it]).collect());
                     }
                 }
                 _ => {}

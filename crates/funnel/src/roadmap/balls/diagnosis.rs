@@ -1,5 +1,6 @@
 //! Where the world is too tight, with the numbers.
 
+use proviso_engine::in_words;
 use proviso_model::{Mission, Uncertainty};
 use proviso_runtime::funnel::Point;
 use proviso_runtime::{Cause, Explanation, TroubleSpot};
@@ -7,7 +8,7 @@ use proviso_runtime::{Cause, Explanation, TroubleSpot};
 use super::space::{Planar, Scale, Space};
 use super::survey::Survey;
 use crate::roadmap::{Diagnosis, Setting};
-use crate::words::{coordinates, in_words};
+use crate::words::coordinates;
 
 /// Probes along each side of a region's bounding box.
 const PROBES: u32 = 80;
@@ -121,6 +122,10 @@ impl<'a> PlanarDiagnosis<'a> {
 impl Diagnosis for PlanarDiagnosis<'_> {
     fn setting(&self) -> Option<Setting> {
         self.survey.setting(self.mission)
+    }
+
+    fn band_width(&self) -> Option<f64> {
+        Some(2.0 * passing_room(self.survey.space.scale()))
     }
 
     fn out_of_reach(&self, region: u32, shunned: &[u32]) -> TroubleSpot {

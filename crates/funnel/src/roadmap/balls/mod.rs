@@ -7,8 +7,6 @@ mod links;
 pub mod space;
 mod survey;
 
-use std::sync::Arc;
-
 use proviso_model::Mission;
 use proviso_runtime::funnel::{Atlas, Funnel, FunnelController, Law, Point, Switching, distance};
 use proviso_runtime::{Explanation, Interrupted, Progress};
@@ -78,8 +76,7 @@ impl<'a> Balls<'a> {
             }
         };
         let funnels = order.iter().zip(zones).map(funnel).collect();
-        let atlas = Arc::new(Atlas::new(funnels, switching.zones.clone()));
-        FunnelController::new(self.mission, self.space.law(), atlas, switching)
+        FunnelController::new(self.space.law(), funnels, switching)
     }
 }
 

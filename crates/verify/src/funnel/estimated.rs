@@ -1,15 +1,107 @@
-//! The stored moves against the automaton and everything that the world can do.
+//! The strategy of a controller of the first release, whose claim is about the regions as read
+//! from the estimate.
 
 use proviso_model::{Context, Mission};
 use proviso_runtime::Node;
-use proviso_runtime::funnel::{FunnelController, Plan, Transition};
+use proviso_runtime::funnel::{FunnelController, Plan, Transition, Zone};
 
 use super::basins::Geometry;
-use super::labels;
-use super::policies::plan_in;
 use crate::graph::{self, Edge, Numbering, Parity, find_cycle};
-use crate::logic::{Automaton, Branching};
+use crate::logic::{self, Alphabet, Automaton, Branching, Time};
 use crate::report::{Finding, counted, require};
+use crate::switching::{self, plan_in, rises};
+use crate::{Fault, Report};
+
+pub(super) fn check_structure(body: &FunnelController) -> Finding {
+    switching::check_zones(&body.atlas.zones, &body.policies)?;
+    let places: u32 = body.atlas.zones.iter().map(Zone::place_count).sum();
+    let strategy = &body.strategy;
+    require!(
+        rises(&strategy.moves, |it| (it.situation, it.place)),
+        "the moves are not sorted"
+    );
+    for (index, chosen) in strategy.moves.iter().enumerate() {
+        require!(
+            (chosen.situation as usize) < strategy.situations.len() && chosen.place < places,
+            "move {index} is for a position that does not exist"
+        );
+    }
+    require!(
+        rises(&strategy.output_choices, |it| (it.place, it.node)),
+        "the choices of outputs are not sorted"
+    );
+    automaton(body)?;
+    let (zones, moves) = (body.atlas.zones.len(), strategy.moves.len());
+    Ok(format!(
+        "{}, {}",
+        counted(zones, "zone"),
+        counted(moves, "move")
+    ))
+}
+
+/// The structure has been checked.
+pub(super) fn check(
+    mission: &Mission,
+    body: &FunnelController,
+    geometry: &dyn Geometry,
+    report: &mut Report,
+) {
+    let automaton = automaton(body).expect("the structure has been checked");
+    let labels = body.atlas.zones.iter().flat_map(labels).collect();
+    let alphabet = Alphabet::of(mission, Some(labels));
+    report.add("automaton", check_rules(mission, &automaton, &alphabet));
+    report.add(
+        "monitors",
+        check_monitors(mission, body, &automaton, &alphabet),
+    );
+    let game = Game::new(mission, body, &automaton, geometry);
+    report.add("strategy", game.check_moves());
+    report.add("start", game.check_start());
+}
+
+fn automaton(body: &FunnelController) -> Result<Automaton, Fault> {
+    let it = &body.strategy;
+    switching::automaton(
+        &it.diagram,
+        it.initial_root,
+        &it.transitions,
+        &it.situations,
+    )
+}
+
+/// The regions that hold in each of a zone's places, sorted.
+fn labels(zone: &Zone) -> impl Iterator<Item = Vec<u32>> {
+    (0..1 << zone.straddled.len()).map(|bits: u32| {
+        let read = (0..).zip(&zone.straddled);
+        let read = read.filter_map(|(bit, region)| (bits >> bit & 1 == 1).then_some(region));
+        let mut label: Vec<u32> = zone.inside.iter().chain(read).copied().collect();
+        label.sort_unstable();
+        label
+    })
+}
+
+fn check_rules(mission: &Mission, automaton: &Automaton, alphabet: &Alphabet) -> Finding {
+    let (assumed, guaranteed) = (&mission.assume, &mission.guarantee);
+    logic::accepts_only_good_runs(automaton, alphabet, Time::Continuous, assumed, guaranteed)?;
+    Ok(format!(
+        "each accepted run keeps {} or breaks an assumption",
+        counted(guaranteed.len(), "guarantee")
+    ))
+}
+
+fn check_monitors(
+    mission: &Mission,
+    body: &FunnelController,
+    automaton: &Automaton,
+    alphabet: &Alphabet,
+) -> Finding {
+    logic::tracks_assumptions(automaton, alphabet, &mission.assume)?;
+    for (monitor, rule) in body.assumptions.iter().zip(&mission.assume) {
+        logic::is_monitor_of(monitor, alphabet, rule)?;
+    }
+    let assumptions = counted(mission.assume.len(), "assumption");
+    Ok(format!("{assumptions} watched"))
+}
 
 /// A zone with a reading.
 struct Place {
@@ -28,7 +120,7 @@ enum Vertex {
     Reading { node: u32, place: u32 },
 }
 
-pub(super) struct Game<'a> {
+struct Game<'a> {
     mission: &'a Mission,
     body: &'a FunnelController,
     automaton: &'a Automaton,
@@ -135,7 +227,7 @@ impl<'a> Game<'a> {
                 self.expand(vertex, |next, _| _ = vertices.number(next));
                 done += 1;
             }
-            return Err(crate::Fault::Failed("no run can begin anywhere".into()));
+            return Err(Fault::Failed("no run can begin anywhere".into()));
         };
         let margin = 2.0 * self.geometry.error();
         let mut around = (atlas.funnels.iter())

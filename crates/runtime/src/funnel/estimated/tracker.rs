@@ -2,11 +2,11 @@
 
 use proviso_model::{Context, Mission};
 
-use super::{FunnelController, Transition, Zone};
+use crate::funnel::{FunnelController, Transition, Zone};
 
 /// Where each kind of proposition begins in a letter. Regions come first.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Layout {
+pub(in crate::funnel) struct Layout {
     pub modes: usize,
     pub flags: usize,
     pub outputs: usize,

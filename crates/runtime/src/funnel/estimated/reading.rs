@@ -1,18 +1,12 @@
 //! Reading the regions from the estimate.
 
-use proviso_model::{Mission, Region};
+use proviso_model::Mission;
 
-use super::Zone;
+use crate::funnel::Zone;
+use crate::funnel::law::depth;
 
 /// The most probes along the way between two measurements.
 const PROBES: usize = 8;
-
-/// How far `state` is inside a region; negative outside.
-pub(super) fn depth(mission: &Mission, region: u32, state: &[f64]) -> f64 {
-    let Region { shape, solid, .. } = &mission.regions[region as usize];
-    let footprint = if *solid { mission.system.radius() } else { 0.0 };
-    footprint - shape.signed_distance(state)
-}
 
 /// Turns estimates into readings that change only when the real state surely has.
 pub(super) struct Reader {
