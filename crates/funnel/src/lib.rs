@@ -11,12 +11,14 @@ mod words;
 
 use proviso_model::Mission;
 use proviso_runtime::funnel::{Atlas, FunnelController};
+use proviso_runtime::tube::TubeController;
 use proviso_runtime::{
     Body, Cause, Controller, Explanation, Interrupted, Outcome, Progress, Verdict,
 };
 
 use game::{Earlier, Found};
 use roadmap::balls::{self, Balls};
+use roadmap::tubes::{self, Site, Tubes};
 
 /// Synthesises a controller.
 ///
@@ -24,17 +26,7 @@ use roadmap::balls::{self, Balls};
 /// system touches nothing and keeps its limits, and the guarantees hold if the assumptions do.
 /// `docs/funnel-certificate.md` says exactly what that covers. The result depends on the mission alone.
 pub fn synthesize(mission: &Mission, progress: &dyn Progress) -> Result<Outcome, Interrupted> {
-    require_disc(mission)?;
-    on_balls(mission, None, &[], progress)
-}
-
-fn require_disc(mission: &Mission) -> Result<(), Interrupted> {
-    if !mission.needs_tubes() {
-        return Ok(());
-    }
-    Err(Interrupted::Unsupported(
-        "disc funnels cannot cover `footprint`, `max_reverse_speed`, `lag`, `slip`, `turn_slip` or a region's `heading`".into(),
-    ))
+    from_the_ground(mission, None, &[], progress)
 }
 
 /// As [`synthesize`], reusing what it can of an `earlier` controller, and without the policies
@@ -47,19 +39,16 @@ pub fn resynthesize(
     withdrawn: &[String],
     progress: &dyn Progress,
 ) -> Result<Outcome, Interrupted> {
-    require_disc(mission)?;
-    #[allow(irrefutable_let_patterns)]
-    let Body::Funnel(body) = earlier.body() else {
-        return Err(Interrupted::Unsupported(
-            "only a controller of the funnel engine can be reused".into(),
-        ));
+    let (policies, tables) = match earlier.body() {
+        Body::Funnel(body) => (&body.policies, body.tables()),
+        Body::Tube(body) => (&body.switching.policies, Some(body.switching.tables())),
+        _ => {
+            return Err(Interrupted::Unsupported(
+                "only a controller of the funnel engine can be reused".into(),
+            ));
+        }
     };
-    let names = || {
-        body.policies
-            .iter()
-            .skip(1)
-            .map(|policy| policy.name.as_str())
-    };
+    let names = || policies.iter().skip(1).map(|policy| policy.name.as_str());
     if let Some(unknown) = withdrawn.iter().find(|name| !names().any(|it| it == *name)) {
         let known = names().collect::<Vec<_>>().join("; ");
         return Err(Interrupted::Unsupported(format!(
@@ -67,8 +56,13 @@ pub fn resynthesize(
         )));
     }
     let misfit = game::misfit(earlier.mission(), mission);
-    let adapted = match body.tables().filter(|_| misfit.is_none()) {
-        Some(tables) => {
+    let kept = tables.filter(|_| misfit.is_none()).map(|tables| Earlier {
+        mission: earlier.mission(),
+        tables,
+        withdrawn,
+    });
+    let adapted = match (kept, earlier.body()) {
+        (Some(kept), Body::Funnel(body)) => {
             let funnels = &body.atlas.funnels;
             let balls = funnels.iter().map(|it| (&it.center, it.radius));
             let start_nodes = balls::holding_start(mission, &body.law, balls);
@@ -79,27 +73,37 @@ pub fn resynthesize(
                     found.switching,
                 ))
             };
-            let earlier = Earlier {
-                mission: earlier.mission(),
-                tables,
-                withdrawn,
-            };
-            game::adapt(mission, earlier, &start_nodes, join, progress)?
+            game::adapt(mission, kept, &start_nodes, join, progress)?
         }
-        None => None,
+        (Some(kept), Body::Tube(body)) => {
+            let start_nodes = tubes::holding_start(mission, &body.law, &body.nodes);
+            let join = |found: Found| {
+                Body::Tube(TubeController::new(
+                    body.law,
+                    body.nodes.clone(),
+                    found.switching,
+                ))
+            };
+            game::adapt(mission, kept, &start_nodes, join, progress)?
+        }
+        _ => None,
     };
-    let reused = [
-        misfit.is_none(),
+    let atlas = match earlier.body() {
+        Body::Funnel(body) if misfit.is_none() => {
+            Some((&*body.atlas, game::named_regions(earlier.mission())))
+        }
+        _ => None,
+    };
+    let mut reused = [
+        true,
         adapted.is_some(),
         adapted.as_ref().is_some_and(|it| it.1),
     ];
     let mut outcome = match adapted {
         Some((outcome, _)) => outcome,
         None => {
-            let atlas = misfit
-                .is_none()
-                .then(|| (&*body.atlas, game::named_regions(earlier.mission())));
-            on_balls(mission, atlas, withdrawn, progress)?
+            reused[0] = atlas.is_some();
+            from_the_ground(mission, atlas, withdrawn, progress)?
         }
     };
     outcome
@@ -112,31 +116,74 @@ pub fn resynthesize(
     Ok(outcome)
 }
 
-/// Synthesises on a roadmap of balls: a new one, or an `earlier` atlas with the regions that it
-/// tells apart.
-fn on_balls(
+/// An earlier controller's balls, with the regions that they tell apart.
+type EarlierAtlas<'a> = (&'a Atlas, Vec<u32>);
+
+/// Chooses the roadmap. A robot that the disc law can describe keeps that law wherever it wins, as
+/// programs that read its funnels expect; a pact needs it.
+fn from_the_ground(
     mission: &Mission,
-    earlier: Option<(&Atlas, Vec<u32>)>,
+    atlas: Option<EarlierAtlas>,
     withdrawn: &[String],
     progress: &dyn Progress,
 ) -> Result<Outcome, Interrupted> {
+    let robot = mission.robot().filter(|_| mission.crossing.is_none());
+    if !mission.needs_tubes() {
+        if let Some(outcome) = on_balls(mission, atlas, withdrawn, robot.is_none(), progress)? {
+            return Ok(outcome);
+        }
+    } else if mission.crossing.is_some() {
+        return Err(Interrupted::Unsupported(
+            "robots that share a crossing cannot have `footprint`, `max_reverse_speed`, `lag`, `slip`, `turn_slip` or a region's `heading`".into(),
+        ));
+    }
+    let site = robot.and_then(|robot| Site::new(mission, robot, game::named_regions(mission)));
+    let Some(site) = site else {
+        return Ok(no_law(balls::space::TOO_UNCERTAIN));
+    };
+    let tubes = Tubes::new(&site, progress)?;
+    if let Some(explanation) = tubes.no_room_to_start() {
+        return Ok(Outcome::refused(Verdict::Unrealizable, explanation));
+    }
+    let body = |found: Found| Body::Tube(tubes.controller(&found.order, found.switching));
+    let mut outcome = game::solve(mission, &tubes, withdrawn, body, progress)?;
+    if let (Verdict::Unrealizable, Some(explanation)) = (outcome.verdict, &mut outcome.explanation)
+    {
+        tubes.note_dead_ends(explanation);
+    }
+    Ok(outcome)
+}
+
+/// Synthesises on a roadmap of balls, a new one or an `earlier`. A failure is `None`, unless this
+/// `is_last` resort.
+fn on_balls(
+    mission: &Mission,
+    earlier: Option<EarlierAtlas>,
+    withdrawn: &[String],
+    is_last: bool,
+    progress: &dyn Progress,
+) -> Result<Option<Outcome>, Interrupted> {
     let space = match balls::space::of(mission)? {
         Ok(space) => space,
-        Err(why) => {
-            let explanation = Explanation::new(
-                Cause::Geometry,
-                false,
-                format!("No feedback law was found: {why}."),
-            );
-            return Ok(Outcome::refused(Verdict::Unrealizable, explanation));
-        }
+        Err(why) => return Ok(is_last.then(|| no_law(&why))),
     };
     let (atlas, regions) = earlier.unzip();
     let regions = regions.unwrap_or_else(|| game::named_regions(mission));
     let balls = Balls::new(mission, &*space, regions, atlas, progress)?;
     if let Some(explanation) = balls.no_room_to_start() {
-        return Ok(Outcome::refused(Verdict::Unrealizable, explanation));
+        return Ok(is_last.then(|| Outcome::refused(Verdict::Unrealizable, explanation)));
     }
     let body = |found: Found| Body::Funnel(balls.controller(&found.order, found.switching));
-    game::solve(mission, &balls, withdrawn, body, progress)
+    match is_last {
+        true => game::solve(mission, &balls, withdrawn, body, progress).map(Some),
+        false => game::attempt(mission, &balls, withdrawn, body, progress),
+    }
+}
+
+fn no_law(why: &str) -> Outcome {
+    let summary = format!("No feedback law was found: {why}.");
+    Outcome::refused(
+        Verdict::Unrealizable,
+        Explanation::new(Cause::Geometry, false, summary),
+    )
 }

@@ -11,6 +11,7 @@ use crate::funnel::FunnelController;
 use crate::grid::GridController;
 use crate::pact::Pact;
 use crate::polytope::{self, PolytopeController};
+use crate::tube::TubeController;
 
 /// A synthesised controller. It is self-contained: the mission and its maps are part of it.
 #[derive(Clone, Debug)]
@@ -33,6 +34,8 @@ pub enum Body {
     Grid(GridController),
     /// From the discrete engine.
     Discrete(DiscreteController),
+    /// From the funnel engine, for a robot under the tube law.
+    Tube(TubeController),
 }
 
 impl Controller {
@@ -41,6 +44,7 @@ impl Controller {
     pub fn new(mission: Mission, body: Body) -> Result<Self, FileError> {
         match &body {
             Body::Funnel(body) => body.validate(&mission),
+            Body::Tube(body) => body.validate(&mission),
             Body::Polytope(body) => body.validate(&mission),
             Body::Grid(body) => body.validate(&mission),
             Body::Discrete(body) => body.validate(&mission),
@@ -105,6 +109,7 @@ impl Controller {
                     (Some(pact), None) => ("funnel+pact", file::pack_plainly(&(pact, body))),
                     (None, None) => ("funnel", file::pack_plainly(body)),
                 },
+                Body::Tube(body) => ("tube", file::pack_plainly(body)),
                 Body::Polytope(body) => ("polytope", file::pack(body)),
                 Body::Grid(body) => ("grid", file::pack(body)),
                 Body::Discrete(body) => ("discrete", file::pack(body)),
@@ -144,9 +149,24 @@ impl Controller {
     pub fn policy_name(&self, policy: usize) -> &str {
         match &self.body {
             Body::Funnel(body) => body.policies.get(policy).map_or("", |policy| &policy.name),
+            Body::Tube(body) => (body.switching.policies.get(policy)).map_or("", |it| &it.name),
             Body::Polytope(_) => polytope::POLICIES.get(policy).unwrap_or(&""),
             Body::Grid(body) => body.plans.get(policy).map_or("", |plan| &plan.name),
             Body::Discrete(_) => discrete::POLICIES.get(policy).unwrap_or(&""),
+        }
+    }
+
+    /// About `points` points around a funnel, in the plane of the first two state variables. None
+    /// if the controller has no such funnel.
+    pub fn outline(&self, funnel: u32, points: usize) -> Vec<[f64; 2]> {
+        match &self.body {
+            Body::Funnel(body) if (funnel as usize) < body.atlas.funnels.len() => {
+                body.outline(funnel, points)
+            }
+            Body::Tube(body) => {
+                (body.nodes.get(funnel as usize)).map_or(Vec::new(), |it| it.outline(points))
+            }
+            _ => Vec::new(),
         }
     }
 
@@ -154,7 +174,7 @@ impl Controller {
     /// it must also hold the age of the measurement and the delay of the command.
     pub fn longest_period(&self) -> f64 {
         match &self.body {
-            Body::Funnel(_) => self.mission.uncertainty.latency,
+            Body::Funnel(_) | Body::Tube(_) => self.mission.uncertainty.latency,
             Body::Polytope(_) => polytope::period(&self.mission),
             Body::Grid(_) => GridController::period(&self.mission),
             Body::Discrete(_) => discrete::period(&self.mission),
@@ -166,6 +186,7 @@ impl Controller {
         self.accepts(state, context)
             && match &self.body {
                 Body::Funnel(body) => body.wins(&self.mission, state, context),
+                Body::Tube(body) => body.wins(&self.mission, state, context),
                 Body::Polytope(body) => body.wins(&self.mission, state, context),
                 Body::Grid(body) => body.wins(&self.mission, state, context),
                 Body::Discrete(body) => body.wins(&self.mission, state, context),
@@ -179,6 +200,7 @@ impl Controller {
         }
         match &self.body {
             Body::Funnel(body) => body.nearest_winning(&self.mission, state, context),
+            Body::Tube(body) => body.nearest_winning(&self.mission, state, context),
             Body::Polytope(body) => body.nearest_winning(&self.mission, state, context),
             Body::Grid(body) => body.nearest_winning(&self.mission, state, context),
             Body::Discrete(body) => body.nearest_winning(&self.mission, state, context),
@@ -211,6 +233,7 @@ fn unpack_body(contents: &Contents) -> Result<(Option<Pact>, Body), FileError> {
             return Ok((pact, Body::Funnel(body)));
         }
         "funnel" => Body::Funnel(file::unpack(contents.body)?),
+        "tube" => Body::Tube(file::unpack(contents.body)?),
         "polytope" => Body::Polytope(file::unpack(contents.body)?),
         "grid" => Body::Grid(file::unpack(contents.body)?),
         "discrete" => Body::Discrete(file::unpack(contents.body)?),

@@ -15,6 +15,8 @@ pub mod pact;
 pub mod polytope;
 pub mod sampled;
 mod supervisor;
+#[doc(hidden)]
+pub mod tube;
 
 pub use controller::{Body, Controller};
 pub use decision::{Decision, Status};

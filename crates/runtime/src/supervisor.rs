@@ -10,6 +10,7 @@ use crate::funnel::FunnelRun;
 use crate::grid::GridRun;
 use crate::pact::{Link, Signal, Stance, Stranger};
 use crate::polytope::PolytopeRun;
+use crate::tube::TubeRun;
 use crate::{Controller, Decision};
 
 /// What a step is given. The state and context are valid for the mission.
@@ -67,6 +68,7 @@ impl Supervisor {
     pub fn with_incarnation(controller: Arc<Controller>, incarnation: u64) -> Self {
         let run: Box<dyn Run> = match controller.body() {
             crate::Body::Funnel(body) => Box::new(FunnelRun::new(controller.mission(), body)),
+            crate::Body::Tube(_) => Box::new(TubeRun::new(&controller)),
             crate::Body::Polytope(_) => Box::new(PolytopeRun::new(&controller)),
             crate::Body::Discrete(body) => Box::new(DiscreteRun::new(controller.mission(), body)),
             crate::Body::Grid(body) => Box::new(GridRun::new(controller.mission(), body)),
@@ -136,7 +138,7 @@ impl Supervisor {
         self.run.decision().outputs
     }
 
-    /// The funnel whose law is in force; see [`FunnelController::outline`](crate::funnel::FunnelController::outline).
+    /// The funnel whose law is in force; see [`Controller::outline`].
     pub fn active_funnel(&self) -> Option<u32> {
         self.run.active_funnel()
     }

@@ -15,6 +15,7 @@ mod polytope;
 mod report;
 mod sampled;
 mod switching;
+mod tube;
 
 use proviso_runtime::{Body, Controller};
 
@@ -26,6 +27,7 @@ pub fn verify(controller: &Controller) -> Report {
     let mut report = Report::default();
     match controller.body() {
         Body::Funnel(body) => funnel::check(mission, body, &mut report),
+        Body::Tube(body) => tube::check(mission, body, &mut report),
         Body::Discrete(body) => discrete::check(controller, body, &mut report),
         Body::Grid(body) => grid::check(mission, body, &mut report),
         Body::Polytope(body) => polytope::check(controller, body, &mut report),

@@ -175,11 +175,16 @@ pub fn misfit(earlier: &Mission, mission: &Mission) -> Option<&'static str> {
     };
     if start(earlier) != start(mission) {
         Some("the start differs")
-    } else if (&earlier.system, earlier.uncertainty) != (&mission.system, mission.uncertainty) {
+    } else if (&earlier.system, earlier.uncertainty) != (&mission.system, mission.uncertainty)
+        || earlier.robot() != mission.robot()
+    {
         Some("the system or its uncertainty differs")
     } else if !is_same_world {
         Some("the world differs")
-    } else if earlier.regions != mission.regions {
+    } else if earlier.regions != mission.regions
+        || !(0..mission.regions.len())
+            .all(|it| earlier.region_heading(it) == mission.region_heading(it))
+    {
         Some("the regions differ")
     } else if !needed.iter().all(|region| named.contains(region)) {
         Some("the rules name a region that its rules did not")

@@ -10,7 +10,10 @@ mod graph;
 mod labels;
 pub mod policies;
 mod signature;
+mod terrain;
 mod trees;
+pub mod tubes;
+mod walls;
 
 pub use contract::{Diagnosis, Roadmap};
 pub use floor::{Floor, Setting};

@@ -5,6 +5,7 @@
 
 use proviso_model::{Context, Mission};
 use proviso_runtime::funnel::FunnelController;
+use proviso_runtime::tube::{Kind, Node, TubeController};
 use proviso_runtime::{Body, Controller};
 use proviso_sim::Run;
 use serde_json::{Value, json};
@@ -30,17 +31,18 @@ struct Tiling {
 pub(super) fn describe(controller: &Controller, plane: &Plane, run: Option<&Run>) -> Value {
     let (contexts, complete) = contexts(plane.mission, run);
     let funnels = match controller.body() {
-        Body::Funnel(body) if plane.mission.system.state_dimension() > 1 => Some(body),
+        Body::Funnel(body) if plane.mission.system.state_dimension() > 1 => {
+            Some(of_funnels(body, plane.mission, &contexts))
+        }
+        Body::Tube(body) => Some(of_tubes(body, plane.mission, &contexts)),
         _ => None,
     };
+    let has_funnels = funnels.is_some();
     let Tiling {
         outline,
         tiles,
         winning,
-    } = match funnels {
-        Some(body) => of_funnels(body, plane.mission, &contexts),
-        None => by_sampling(controller, plane, &contexts),
-    };
+    } = funnels.unwrap_or_else(|| by_sampling(controller, plane, &contexts));
     let lengths = [0, 1].map(|axis| plane.high[axis] - plane.low[axis]);
     let numbers = tiles
         .iter()
@@ -49,7 +51,8 @@ pub(super) fn describe(controller: &Controller, plane: &Plane, run: Option<&Run>
         |(context, ranges)| json!({"mode": context.mode, "flags": context.flags, "ranges": ranges}),
     );
     json!({
-        "funnels": funnels.is_some(),
+        "funnels": has_funnels,
+        "tubes": tubes(controller),
         "outline": outline,
         "tiles": numbers.collect::<Value>(),
         "contexts": contexts.collect::<Value>(),
@@ -125,6 +128,35 @@ fn of_funnels(body: &FunnelController, mission: &Mission, contexts: &[Context]) 
         tiles: tiles.collect(),
         winning: winning.collect(),
     }
+}
+
+fn of_tubes(body: &TubeController, mission: &Mission, contexts: &[Context]) -> Tiling {
+    let tile = |node: &Node| [node.center[0], node.center[1], node.reach(), node.reach()];
+    let winning = |context| ranges(body.winning_nodes(mission, context).map(|it| it as usize));
+    let corner = |index: u32| {
+        (f64::from(index) * std::f64::consts::TAU / 40.0)
+            .sin_cos()
+            .into()
+    };
+    Tiling {
+        outline: (0..40).map(corner).collect(),
+        tiles: body.nodes.iter().map(tile).collect(),
+        winning: contexts.iter().map(winning).collect(),
+    }
+}
+
+/// The corners of each funnel that is not round, by its number. They replace its tile's outline.
+fn tubes(controller: &Controller) -> Value {
+    let Body::Tube(body) = controller.body() else {
+        return json!({});
+    };
+    let nodes = body.nodes.iter().enumerate();
+    let tubes = nodes.filter(|(_, node)| matches!(node.kind, Kind::Tube(_) | Kind::Departure(_)));
+    Value::Object(
+        tubes
+            .map(|(index, node)| (index.to_string(), json!(node.outline(4))))
+            .collect(),
+    )
 }
 
 /// Asks the controller about a lattice of states. The variables that are not drawn are the start's.

@@ -104,14 +104,15 @@ class MapView {
 
   // Begins a path of one tile. Returns false if it is out of sight.
   traceTile(pen, index) {
-    const { tiles, outline } = this.data.areas;
+    const { tiles, outline, tubes } = this.data.areas;
     const [x, y] = this.pixel([tiles[4 * index], tiles[4 * index + 1]]);
     const width = tiles[4 * index + 2] * this.scale[0];
     const height = tiles[4 * index + 3] * this.scale[1];
     if (x + width < 0 || x - width > this.size[0] || y - height < 0 || y + height > this.size[1]) return false;
     const stride = outline.length > 4 && width < 6 ? 4 : 1;
     pen.beginPath();
-    for (let i = 0; i < outline.length; i += stride) pen.lineTo(x + outline[i][0] * width, y + outline[i][1] * height);
+    if (tubes[index]) tubes[index].forEach((corner) => pen.lineTo(...this.pixel(corner)));
+    else for (let i = 0; i < outline.length; i += stride) pen.lineTo(x + outline[i][0] * width, y + outline[i][1] * height);
     pen.closePath();
     return true;
   }

@@ -2,13 +2,13 @@
 
 use std::f64::consts::{FRAC_PI_4, PI};
 
-use proviso_model::{Mission, Raster, Region};
+use proviso_model::{Mission, Region};
 use proviso_runtime::funnel::{Funnel, RobotLaw};
 
 use super::ROUNDING;
 use super::basins::Geometry;
 use crate::Fault;
-use crate::geometry::{Pixels, distance, holds_ball, misses_ball};
+use crate::geometry::{Obstacles, distance, holds_ball, misses_ball};
 use crate::report::{Finding, require};
 
 /// The law's limits must be no wider than the mission's, and its errors no smaller.
@@ -128,30 +128,16 @@ pub(super) fn check_law(mission: &Mission, law: &RobotLaw) -> Finding {
 pub(super) struct Discs<'a> {
     mission: &'a Mission,
     law: &'a RobotLaw,
-    /// Rasters whose value is 0 where the robot must not be.
-    walls: Vec<(&'static str, Pixels<'a>)>,
-    speed_limits: Option<Pixels<'a>>,
+    obstacles: Obstacles<'a>,
 }
 
 impl<'a> Discs<'a> {
     pub fn new(mission: &'a Mission, law: &'a RobotLaw) -> Self {
-        let world = &mission.world;
-        let walls = |raster: &'a Raster, is_free: fn(Option<u8>) -> bool| {
-            let value = |column, row| f64::from(is_free(raster.occupancy(column, row)));
-            Pixels::new(raster, f64::from(is_free(None)), value)
-        };
-        let map = (world.map.as_deref()).map(|it| ("the map", walls(it, |cell| cell == Some(0))));
-        let keepout = (world.keepout.as_deref())
-            .map(|it| ("the keepout mask", walls(it, |cell| cell != Some(100))));
-        let speed_limits = world.speed.as_ref().map(|mask| {
-            let limit = |column, row| mask.limit(column, row).unwrap_or(f64::INFINITY);
-            Pixels::new(&mask.raster, f64::INFINITY, limit)
-        });
+        let obstacles = Obstacles::new(&mission.world);
         Self {
             mission,
             law,
-            walls: map.into_iter().chain(keepout).collect(),
-            speed_limits,
+            obstacles,
         }
     }
 
@@ -179,26 +165,12 @@ impl Geometry for Discs<'_> {
     }
 
     fn hazard(&self, funnel: &Funnel) -> Option<String> {
-        let world = &self.mission.world;
         let (center, basin) = self.basin(funnel);
         let swept = basin + self.mission.system.radius();
-        let mut bounds = world.bounds.iter().flatten().zip(center);
-        if !bounds.all(|(range, at)| range.low < at - swept && at + swept < range.high) {
-            return Some("lets the robot touch the bounds".into());
+        if let Some(thing) = self.obstacles.touched_by_disc(center, swept) {
+            return Some(format!("lets the robot touch {thing}"));
         }
-        for (name, pixels) in &self.walls {
-            if pixels.least_under(center, swept) == 0.0 {
-                return Some(format!("lets the robot touch a blocked cell of {name}"));
-            }
-        }
-        if let Some(index) =
-            (world.obstacles.iter()).position(|it| !misses_ball(it, &center, swept))
-        {
-            return Some(format!("lets the robot touch obstacle {}", index + 1));
-        }
-        let limit = self.speed_limits.as_ref().map_or(f64::INFINITY, |mask| {
-            mask.least_under(center, basin * (1.0 - 1e-7))
-        });
+        let limit = self.obstacles.speed_limit(center, basin * (1.0 - 1e-7));
         let fastest = funnel.speed_limit.max(self.law.careful_speed);
         (fastest > limit).then(|| format!("allows {fastest} m/s where the speed mask says {limit}"))
     }

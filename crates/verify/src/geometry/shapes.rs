@@ -58,7 +58,7 @@ pub(super) fn leftness([a, b]: [[f64; 2]; 2], point: [f64; 2]) -> f64 {
     (a[0] - point[0]) * (b[1] - point[1]) - (a[1] - point[1]) * (b[0] - point[0])
 }
 
-fn polygon_gap(corners: &[[f64; 2]], point: [f64; 2]) -> f64 {
+pub(super) fn polygon_gap(corners: &[[f64; 2]], point: [f64; 2]) -> f64 {
     let (mut nearest, mut winding) = (f64::INFINITY, 0);
     for side @ [a, b] in sides(corners) {
         let ahead_of = |from: [f64; 2], to: [f64; 2]| {

@@ -1,12 +1,12 @@
 //! Where the world is too tight, with the numbers.
 
 use proviso_engine::in_words;
-use proviso_model::{Mission, Uncertainty};
+use proviso_model::Mission;
 use proviso_runtime::funnel::Point;
 use proviso_runtime::{Cause, Explanation, TroubleSpot};
 
-use super::space::{Planar, Scale, Space};
-use super::survey::Survey;
+use super::space::{BallSpace, Planar, Scale, Space};
+use super::survey::{Bottleneck, Survey};
 use crate::roadmap::{Diagnosis, Setting};
 use crate::words::coordinates;
 
@@ -24,12 +24,24 @@ fn passing_room(scale: &Scale) -> f64 {
 }
 
 /// A needed length, rounded up, since less might not do.
-fn at_least(length: f64) -> String {
-    format!("{:.2} m", (length * 100.0).ceil() / 100.0)
+pub fn at_least(length: f64) -> String {
+    format!("{:.2} m", rounded_up(length))
+}
+
+pub fn rounded_up(length: f64) -> f64 {
+    (length * 100.0).ceil() / 100.0
+}
+
+/// Says that a robot's start has the signed distance `free` to an obstacle.
+pub fn blocked_start(position: &[f64], free: f64) -> String {
+    let (at, depth) = (coordinates(position), -free + 0.0);
+    format!(
+        "The start {at} is {depth:.2} m inside an obstacle, unknown space or the outside of the world."
+    )
 }
 
 /// Explains why no funnel holds the start.
-pub fn no_room_to_start(mission: &Mission, space: &dyn Space) -> Explanation {
+pub fn no_room_to_start(mission: &Mission, space: &dyn BallSpace) -> Explanation {
     let Some(start) = &mission.start else {
         return Explanation::new(
             Cause::Geometry,
@@ -79,13 +91,7 @@ pub fn no_room_to_start(mission: &Mission, space: &dyn Space) -> Explanation {
             ),
         }
     } else if clearance + scale.footprint <= 0.0 {
-        let depth = -(clearance + scale.footprint) + 0.0;
-        (
-            true,
-            format!(
-                "The start {at} is {depth:.2} m inside an obstacle, unknown space or the outside of the world."
-            ),
-        )
+        (true, blocked_start(position, clearance + scale.footprint))
     } else {
         let needed = scale.footprint
             + resting_room(scale).max(2.0 * law.measurement_error() + scale.reserve);
@@ -106,7 +112,7 @@ pub fn no_room_to_start(mission: &Mission, space: &dyn Space) -> Explanation {
 /// A robot's world, surveyed on a fine grid.
 pub struct PlanarDiagnosis<'a> {
     mission: &'a Mission,
-    survey: Survey<'a>,
+    survey: Survey<'a, Planar<'a>>,
 }
 
 impl<'a> PlanarDiagnosis<'a> {
@@ -129,11 +135,43 @@ impl Diagnosis for PlanarDiagnosis<'_> {
     }
 
     fn out_of_reach(&self, region: u32, shunned: &[u32]) -> TroubleSpot {
-        diagnose(self.mission, &self.survey, region, shunned)
+        let scale = self.survey.space.scale();
+        let needs = Needs {
+            across: 2.0 * resting_room(scale) + scale.finest,
+            across_shares: String::new(),
+            beside: 2.0 * passing_room(scale),
+            body: 2.0 * scale.footprint,
+            gap: 2.0 * (scale.footprint + passing_room(scale)),
+            gap_shares: String::new(),
+            otherwise: String::new(),
+        };
+        diagnose(self.mission, &self.survey, &needs, region, shunned)
     }
 }
 
-fn diagnose(mission: &Mission, survey: &Survey, region: u32, shunned: &[u32]) -> TroubleSpot {
+/// The room that a robot's law needs. The texts are sentences to add, each with a space before it.
+pub struct Needs {
+    /// The size of a region that it surely settles in, and what that is owed to.
+    pub across: f64,
+    pub across_shares: String,
+    /// The width of a way for its centre.
+    pub beside: f64,
+    /// Its own width, that of a passage, and what the difference is owed to.
+    pub body: f64,
+    pub gap: f64,
+    pub gap_shares: String,
+    /// What else may keep it from a place, though the way is wide enough.
+    pub otherwise: String,
+}
+
+/// Why no chain of funnels leads from the start into `region` and misses the `shunned` regions.
+pub fn diagnose(
+    mission: &Mission,
+    survey: &Survey<impl Space>,
+    needs: &Needs,
+    region: u32,
+    shunned: &[u32],
+) -> TroubleSpot {
     let (space, scale) = (&survey.space, survey.space.scale());
     let name = &mission.regions[region as usize].name;
     let spot = |point: Point, note: &dyn Fn(String) -> String| TroubleSpot {
@@ -170,14 +208,7 @@ fn diagnose(mission: &Mission, survey: &Survey, region: u32, shunned: &[u32]) ->
         }
     });
     let (room, roomiest) = best(&|point| depth(point).min(space.clearance(point)));
-    let needed = at_least(2.0 * (resting_room(scale) + scale.finest / 2.0));
-    let Uncertainty {
-        position,
-        velocity,
-        latency,
-        ..
-    } = mission.uncertainty;
-    let errors = format!("position {position} m, velocity {velocity} m/s, latency {latency} s");
+    let (needed, shares) = (at_least(needs.across), &needs.across_shares);
     if freedom + scale.footprint <= 0.0 {
         return spot(middle, &|at| {
             format!(
@@ -191,42 +222,47 @@ fn diagnose(mission: &Mission, survey: &Survey, region: u32, shunned: &[u32]) ->
                 "No point of {name}, at {at}, is more than {distance:.2} m from an obstacle, and the robot's radius is {radius:.2} m."
             )
         });
-    } else if width < resting_room(scale) + scale.finest / 2.0 {
+    } else if 2.0 * width < needs.across {
         return spot(middle, &|at| {
             format!(
-                "The region {name}, at {at}, is {:.2} m across. With its errors ({errors}), the robot needs {needed} to be sure of being inside.",
+                "The region {name}, at {at}, is {:.2} m across. With its errors, the robot needs {needed} to be sure of being inside.{shares}",
                 2.0 * width
             )
         });
-    } else if room < resting_room(scale) + scale.finest / 2.0 {
+    } else if 2.0 * room < needs.across {
         return spot(roomiest, &|at| {
             format!(
-                "The part of {name} that the robot fits in, at {at}, is {:.2} m across, and with its errors it needs {needed}.",
+                "The part of {name} that the robot fits in, at {at}, is {:.2} m across, and with its errors it needs {needed}.{shares}",
                 2.0 * room
             )
         });
     }
 
     let start = mission.start.as_ref();
-    let Some(neck) = start.and_then(|start| survey.bottleneck(&start.state, region, shunned))
-    else {
+    let neck = start.and_then(|start| survey.bottleneck(&start.state, region, shunned));
+    let is_by_rule = |neck: &Bottleneck| {
+        let is_near = |&it: &u32| {
+            space.region_distance(it as usize, &neck.position) < neck.clearance + scale.finest
+        };
+        neck.clearance + 1e-6 < space.clearance(&neck.position) || shunned.iter().any(is_near)
+    };
+    let is_too_narrow = |neck: &Bottleneck| match is_by_rule(neck) {
+        true => 2.0 * neck.clearance < rounded_up(needs.beside),
+        false => 2.0 * (neck.clearance + scale.footprint) < rounded_up(needs.gap),
+    };
+    let Some(neck) = neck.filter(is_too_narrow) else {
         return spot(roomiest, &|at| {
-            format!("No chain of funnels leads to {name}, at {at}.")
+            format!(
+                "No chain of funnels leads to {name}, at {at}.{}",
+                needs.otherwise
+            )
         });
     };
     let names = shunned
         .iter()
         .map(|&it| mission.regions[it as usize].name.clone());
-    let is_by_rule = neck.clearance + 1e-6 < space.clearance(&neck.position) || {
-        shunned.iter().any(|&it| {
-            space.region_distance(it as usize, &neck.position) < neck.clearance + scale.finest
-        })
-    };
-    if is_by_rule {
-        let (shunned, needed) = (
-            in_words(names.collect()),
-            at_least(2.0 * passing_room(scale)),
-        );
+    if is_by_rule(&neck) {
+        let (shunned, needed) = (in_words(names.collect()), at_least(needs.beside));
         let width = (2.0 * neck.clearance).max(0.0);
         return spot(neck.position, &|at| {
             format!(
@@ -234,11 +270,8 @@ fn diagnose(mission: &Mission, survey: &Survey, region: u32, shunned: &[u32]) ->
             )
         });
     }
-    let (gap, body) = (
-        2.0 * (neck.clearance + scale.footprint),
-        2.0 * scale.footprint,
-    );
-    let needed = at_least(body + 2.0 * passing_room(scale));
+    let (gap, body) = (2.0 * (neck.clearance + scale.footprint), needs.body);
+    let (needed, shares) = (at_least(needs.gap), &needs.gap_shares);
     if gap < 0.005 {
         return spot(neck.position, &|at| {
             format!(
@@ -248,7 +281,7 @@ fn diagnose(mission: &Mission, survey: &Survey, region: u32, shunned: &[u32]) ->
     }
     spot(neck.position, &|at| {
         format!(
-            "The widest way to {name} has a gap of {gap:.2} m at {at}. The robot is {body:.2} m wide, and with its margins it needs {needed}."
+            "The widest way to {name} has a gap of {gap:.2} m at {at}. The robot is {body:.2} m wide, and with its margins it needs {needed}.{shares}"
         )
     })
 }

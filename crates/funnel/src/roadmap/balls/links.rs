@@ -5,11 +5,11 @@ use rayon::prelude::*;
 
 use super::cover::Site;
 use super::space::Space;
-use crate::roadmap::{Graph, Link};
+use crate::roadmap::Link;
 
 /// Links the sites. Brushing past a region is made costly, because the world may react to a
 /// visit that the estimate never shows.
-pub fn link(space: &dyn Space, sites: &[Site]) -> Graph {
+pub fn between(space: &dyn Space, sites: &[Site]) -> Vec<Vec<(u32, Link)>> {
     const CHUNK: usize = 1024;
     let scale = space.scale();
     let tree = BallTree::new(sites.iter().map(|site| (site.center, site.radius)));
@@ -46,7 +46,9 @@ pub fn link(space: &dyn Space, sites: &[Site]) -> Graph {
         }
         found
     };
-    let batches = sites.par_chunks(CHUNK).enumerate().map(links_from);
-    let signatures: Vec<_> = sites.iter().map(|site| &site.signature).collect();
-    Graph::new(&signatures, batches.collect())
+    sites
+        .par_chunks(CHUNK)
+        .enumerate()
+        .map(links_from)
+        .collect()
 }

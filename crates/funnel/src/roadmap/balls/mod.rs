@@ -1,11 +1,11 @@
 //! The roadmap whose funnels are balls under one feedback law: discs for a robot, and the level
 //! sets of one quadratic Lyapunov function for an affine system.
 
-mod cover;
-mod diagnosis;
-mod links;
+pub(super) mod cover;
+pub(super) mod diagnosis;
+pub(super) mod links;
 pub mod space;
-mod survey;
+pub(super) mod survey;
 
 use proviso_model::Mission;
 use proviso_runtime::funnel::{Atlas, Funnel, FunnelController, Law, Point, Switching, distance};
@@ -14,12 +14,12 @@ use proviso_runtime::{Explanation, Interrupted, Progress};
 use super::{Diagnosis, Graph, Link, Roadmap, Signature};
 use cover::Site;
 use diagnosis::PlanarDiagnosis;
-use space::Space;
+use space::BallSpace;
 
 /// A mission's free space, covered and linked.
 pub struct Balls<'a> {
     mission: &'a Mission,
-    space: &'a dyn Space,
+    space: &'a dyn BallSpace,
     regions: Vec<u32>,
     sites: Vec<Site>,
     graph: Graph,
@@ -31,7 +31,7 @@ impl<'a> Balls<'a> {
     /// that does so.
     pub fn new(
         mission: &'a Mission,
-        space: &'a dyn Space,
+        space: &'a dyn BallSpace,
         regions: Vec<u32>,
         earlier: Option<&Atlas>,
         progress: &dyn Progress,
@@ -47,11 +47,12 @@ impl<'a> Balls<'a> {
         };
         progress.begin("linking the funnels", 0.3)?;
         let balls = sites.iter().map(|site| (&site.center, site.radius));
+        let signatures: Vec<_> = sites.iter().map(|site| &site.signature).collect();
         Ok(Self {
             mission,
             space,
             regions,
-            graph: links::link(space, &sites),
+            graph: Graph::new(&signatures, links::between(space, &sites)),
             start_nodes: holding_start(mission, &law, balls),
             sites,
         })

@@ -7,13 +7,13 @@ use proviso_runtime::funnel::{MAX_STRADDLED, Point};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::space::{Planar, Space};
+use super::space::Space;
 use crate::roadmap::{Floor, Labels, Setting, Signature};
 
 const CELLS: f64 = 500_000.0;
 
-pub struct Survey<'a> {
-    pub space: Planar<'a>,
+pub struct Survey<'a, S> {
+    pub space: S,
     regions: &'a [u32],
     side: f64,
     columns: usize,
@@ -28,8 +28,8 @@ pub struct Bottleneck {
     pub clearance: f64,
 }
 
-impl<'a> Survey<'a> {
-    pub fn new(space: Planar<'a>, regions: &'a [u32]) -> Self {
+impl<'a, S: Space> Survey<'a, S> {
+    pub fn new(space: S, regions: &'a [u32]) -> Self {
         let (low, high) = space.scale().bounds;
         let [width, height] = [0, 1].map(|i| (high[i] - low[i]).max(1e-9));
         let side = (width * height / CELLS)
@@ -199,7 +199,7 @@ impl<'a> Survey<'a> {
         row.min(rows - 1) * self.columns + column.min(self.columns - 1)
     }
 
-    fn neighbours(&self, cell: usize) -> impl Iterator<Item = usize> + use<> {
+    fn neighbours(&self, cell: usize) -> impl Iterator<Item = usize> + use<S> {
         let column = cell % self.columns;
         let candidates = [
             (column > 0).then(|| cell - 1),

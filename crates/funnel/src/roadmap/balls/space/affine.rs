@@ -4,7 +4,7 @@ use nalgebra::DMatrix;
 use proviso_model::{Affine, Interval, Mission, Shape};
 use proviso_runtime::funnel::{AffineLaw, Law, MAX_DIMENSION, Point};
 
-use super::{Scale, Space};
+use super::{BallSpace, Scale, Space};
 
 /// The most state variables whose equilibrium values are kept on the stack.
 const SMALL: usize = 8;
@@ -170,11 +170,13 @@ fn room(value: f64, low: f64, high: f64, reach: f64) -> f64 {
     (value - low).min(high - value) / reach.max(1e-12)
 }
 
-impl Space for Equilibria<'_> {
+impl BallSpace for Equilibria<'_> {
     fn law(&self) -> Law {
         Law::Affine(self.law.clone())
     }
+}
 
+impl Space for Equilibria<'_> {
     fn scale(&self) -> &Scale {
         &self.scale
     }

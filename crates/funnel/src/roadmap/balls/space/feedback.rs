@@ -8,8 +8,8 @@ use proviso_model::{Affine, Mission, Shape};
 use proviso_runtime::funnel::{AffineLaw, MAX_DIMENSION, Matrix};
 use rayon::prelude::*;
 
-use super::Space;
 use super::affine::{Equilibria, allowed_ranges};
+use super::{BallSpace, Space};
 
 /// The factor by which computed norms are rounded against us.
 const ROUNDING: f64 = 1.0 + 1e-6;

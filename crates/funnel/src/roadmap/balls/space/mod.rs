@@ -4,19 +4,16 @@ mod affine;
 mod feedback;
 mod margins;
 mod planar;
-mod walls;
 
 use proviso_model::{Dynamics, Mission};
 use proviso_runtime::Interrupted;
 use proviso_runtime::funnel::{Law, Point};
 
-pub use planar::Planar;
+pub use planar::{Planar, TOO_UNCERTAIN};
 
 /// The geometry of a mission under one feedback law. Every distance is a lower bound on the
 /// radius of a basin around the point that does not reach the thing in question.
 pub trait Space: Sync {
-    fn law(&self) -> Law;
-
     fn scale(&self) -> &Scale;
 
     /// The distance to whatever must never happen; not positive where it does.
@@ -42,6 +39,11 @@ pub trait Space: Sync {
     fn brisk_depth(&self) -> f64;
 }
 
+/// A space whose law is one of a [`FunnelController`](proviso_runtime::funnel::FunnelController).
+pub trait BallSpace: Space {
+    fn law(&self) -> Law;
+}
+
 /// The sizes that guide the covering. Only `core` and `reserve` bear on soundness.
 #[derive(Clone, Debug)]
 pub struct Scale {
@@ -60,7 +62,7 @@ pub struct Scale {
 }
 
 /// The space of a mission, or the reason why no feedback law was found.
-pub fn of(mission: &Mission) -> Result<Result<Box<dyn Space + '_>, String>, Interrupted> {
+pub fn of(mission: &Mission) -> Result<Result<Box<dyn BallSpace + '_>, String>, Interrupted> {
     match mission.dynamics() {
         Dynamics::Robot(_) => Ok(Planar::new(mission).map(|it| Box::new(it) as _)),
         Dynamics::Affine(system) => {

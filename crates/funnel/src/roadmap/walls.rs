@@ -106,6 +106,38 @@ impl Walls {
         sign * self.distance(point)
     }
 
+    /// The least `measure` of an edge's ends, if that is below `least`. The measure must be at
+    /// least the edge's distance from `point`, less `reach`.
+    pub fn least(
+        &self,
+        point: [f64; 2],
+        reach: f64,
+        mut least: f64,
+        measure: impl Fn([[f64; 2]; 2]) -> f64,
+    ) -> f64 {
+        let (point, resolution) = (self.raster.to_pixel(point), self.raster.resolution);
+        let mut pending = vec![(1, &self.edges[..])];
+        while let Some((node, edges)) = pending.pop() {
+            let is_near =
+                |it: &Extent, least| it.square_distance(point).sqrt() * resolution - reach < least;
+            if !is_near(&self.nodes[node], least) {
+                continue;
+            } else if edges.len() > LEAF_SIZE {
+                let (first, second) = edges.split_at(edges.len() / 2);
+                pending.extend([(2 * node, first), (2 * node + 1, second)]);
+                continue;
+            }
+            for edge in edges {
+                if is_near(edge, least) {
+                    least = least.min(measure(
+                        [edge.low, edge.high].map(|it| self.raster.to_world(it)),
+                    ));
+                }
+            }
+        }
+        least
+    }
+
     fn search(&self, point: [f64; 2], node: usize, edges: &[Extent], least: &mut f64) {
         if edges.len() <= LEAF_SIZE {
             for edge in edges {
