@@ -1,5 +1,6 @@
 cmake_minimum_required(VERSION 3.16)
 project(proviso)
+include(nodes/prerequisites.cmake)
 find_package(ament_cmake REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 find_package(builtin_interfaces REQUIRED)
@@ -8,7 +9,7 @@ set(PROVISO_PROFILE release CACHE STRING "release, or test: the dev profile, wit
 set(PROVISO_TARGET_DIR "${CMAKE_BINARY_DIR}/cargo" CACHE PATH "Cargo's target directory")
 
 # r2r keeps its bindings until its environment changes, so a digest of ours goes into the package filter.
-set(interfaces msg/Context.msg msg/Contract.msg msg/Status.msg srv/Load.srv action/Synthesize.action)
+set(interfaces msg/Context.msg msg/Contract.msg msg/State.msg msg/Status.msg srv/Load.srv action/Synthesize.action)
 foreach(interface ${interfaces})
   file(SHA1 "${CMAKE_CURRENT_SOURCE_DIR}/msgs/${interface}" part)
   string(SHA1 digest "${digest}${part}")

@@ -1,12 +1,13 @@
 //! Proviso's ROS 2 nodes. This library serves the package's own executables, and nothing else.
 //!
-//! `pilot` decides, and knows no ROS. The other modules carry messages to and from it.
+//! `proviso-supervisor` decides, and these modules carry messages to and from it. No solver is linked:
+//! synthesis runs in a child process.
 
-mod pilot;
 mod ros;
 mod simulator;
 mod source;
 mod supervisor;
+mod synthesis;
 mod synthesizer;
 mod watchdog;
 

@@ -1,7 +1,8 @@
 //! The `simulator` node: plays the system and, given a scenario, the environment.
 
-use proviso_model::{Context, Mission, Scenario, System};
+use proviso_model::{Context, Mission, Scenario};
 use proviso_sim::{Options, Simulation};
+use proviso_supervisor::is_in_discrete_time;
 use r2r::QosProfile;
 use r2r::geometry_msgs::msg::{
     Point, Pose, Quaternion, Transform, TransformStamped, Twist, TwistStamped, Vector3,
@@ -10,7 +11,6 @@ use r2r::nav_msgs::msg::Odometry;
 use r2r::std_msgs::msg::{Bool, Float64MultiArray};
 use r2r::tf2_msgs::msg::TFMessage;
 
-use crate::pilot::is_in_discrete_time;
 use crate::ros::cmd_vel::Kind;
 use crate::ros::parameters::Parameters;
 use crate::ros::{Inbox, Node, Outbox, Result, exit_requested, header, latched, newest, numbers};
@@ -124,6 +124,7 @@ pub fn run(node: &mut Node, mut parameters: Parameters) -> Result<()> {
 enum Body {
     Robot {
         commands: Inbox<Twist>,
+        is_holonomic: bool,
         odometry: Outbox<Odometry>,
         tf: Outbox<TFMessage>,
     },
@@ -135,12 +136,12 @@ enum Body {
 
 impl Body {
     fn new(node: &mut Node, mission: &Mission, kind: Kind) -> Result<Self> {
-        if !mission.system.is_robot() {
+        let Some(robot) = mission.robot() else {
             return Ok(Self::Other {
                 inputs: node.subscribe("input", newest())?,
                 state: node.publisher("state", QosProfile::default())?,
             });
-        }
+        };
         let origin = link(node.now(), "map", "odom", [0.0; 3]);
         node.publisher("/tf_static", latched(1))?.send(&TFMessage {
             transforms: vec![origin],
@@ -153,6 +154,7 @@ impl Body {
         };
         Ok(Self::Robot {
             commands,
+            is_holonomic: robot.is_holonomic(),
             odometry: node.publisher("odom", QosProfile::default())?,
             tf: node.publisher("/tf", QosProfile::default())?,
         })
@@ -160,14 +162,16 @@ impl Body {
 
     /// The newest command, if one has come and is valid. An `omni` never turns, so its frame is the map's.
     fn command(&mut self, mission: &Mission) -> Option<Vec<f64>> {
-        let input = match (self, &mission.system) {
-            (Self::Robot { commands, .. }, System::Omni(_)) => {
-                commands.last().map(|it| vec![it.linear.x, it.linear.y])
-            }
-            (Self::Robot { commands, .. }, _) => {
-                commands.last().map(|it| vec![it.linear.x, it.angular.z])
-            }
-            (Self::Other { inputs, .. }, _) => inputs.last().map(|message| message.data),
+        let input = match self {
+            Self::Robot {
+                commands,
+                is_holonomic,
+                ..
+            } => commands.last().map(|it| match is_holonomic {
+                true => vec![it.linear.x, it.linear.y],
+                false => vec![it.linear.x, it.angular.z],
+            }),
+            Self::Other { inputs, .. } => inputs.last().map(|message| message.data),
         }?;
         let count = mission.system.input_dimension();
         let is_valid = input.len() == count && input.iter().all(|x| x.is_finite());

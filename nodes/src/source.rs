@@ -1,13 +1,13 @@
 //! Getting a controller from a file: by reading it, or by synthesis.
 
-use std::error::Error;
 use std::path::Path;
 
 use proviso_model::{Fleet, Mission};
-use proviso_runtime::{Controller, Explanation, Outcome, Progress, Verdict};
+use proviso_runtime::{Controller, Progress};
 
 use crate::ros::parameters::Parameters;
 use crate::ros::{Node, Result, exit_requested};
+use crate::synthesis::Synthesis;
 
 /// Logs nothing but what goes wrong, and gives up when the process is to end.
 struct UntilExit;
@@ -60,65 +60,43 @@ pub fn controller(path: &Path, robot: &str) -> Result<Controller> {
     if Controller::recognises_file(path) || !Fleet::recognises(path) {
         return lone_controller(path);
     }
-    let (fleet, index) = fleet(path, robot)?;
-    let mut outcome = proviso::synthesize_fleet(&fleet, &UntilExit)?;
-    let own = &mut outcome.robots[index];
-    let warnings = fleet.robots[index]
-        .mission
-        .warnings
-        .iter()
-        .chain(&own.warnings);
-    warnings.for_each(|warning| tracing::warn!("{warning}"));
-    own.controller.take().ok_or_else(|| {
-        let each = outcome.robots.iter().flat_map(|it| &it.explanation);
-        refusal(path, outcome.verdict, each.chain(&outcome.explanation))
-    })
+    fleet(path, robot)?;
+    let synthesis = realize(path)?;
+    Ok(Controller::load(
+        &synthesis.output().join(format!("{robot}.ctl")),
+    )?)
 }
 
 /// The controller in a controller file, or the one for a mission file.
 pub fn lone_controller(path: &Path) -> Result<Controller> {
     if Controller::recognises_file(path) {
-        return Ok(Controller::load(path)?);
+        return saved(path);
     }
-    let outcome = synthesize(path, &UntilExit)?;
-    outcome
-        .warnings
-        .iter()
-        .for_each(|warning| tracing::warn!("{warning}"));
-    (outcome.controller).ok_or_else(|| refusal(path, outcome.verdict, outcome.explanation.iter()))
+    refuse_fleet(path)?;
+    Ok(Controller::load(&realize(path)?.output())?)
 }
 
-fn refusal<'a>(
-    path: &Path,
-    verdict: Verdict,
-    explanations: impl Iterator<Item = &'a Explanation>,
-) -> Box<dyn Error + Send + Sync> {
-    let why = explanations.map(in_words).collect::<Vec<_>>().join("\n");
-    format!("{} is {}. {why}", path.display(), verdict.name()).into()
+/// The controller in a controller file.
+pub fn saved(path: &Path) -> Result<Controller> {
+    let controller = Controller::load(path)?;
+    (controller.warning().into_iter()).for_each(|warning| tracing::warn!("{warning}"));
+    Ok(controller)
 }
 
-/// Synthesises a mission file. The outcome's warnings include the reader's.
-pub fn synthesize(path: &Path, progress: &dyn Progress) -> Result<Outcome> {
-    let mission = Mission::load(path)?;
-    let mut outcome = proviso::synthesize(&mission, progress)?;
-    for warning in mission.warnings {
-        if !outcome.warnings.contains(&warning) {
-            outcome.warnings.push(warning);
-        }
+pub fn refuse_fleet(path: &Path) -> Result<()> {
+    match Fleet::recognises(path) {
+        true => Err(format!("{} is a fleet, and not one robot's mission", path.display()).into()),
+        false => Ok(()),
     }
-    Ok(outcome)
 }
 
-pub fn in_words(explanation: &Explanation) -> String {
-    let lists = [
-        ("Rule to blame", &explanation.conflict),
-        ("In a losing play", &explanation.story),
-        ("It would help to assume", &explanation.proposed_assumptions),
-    ];
-    let mut lines = vec![explanation.summary.clone()];
-    for (heading, items) in lists {
-        lines.extend(items.iter().map(|item| format!("{heading}: {item}")));
+/// A synthesis that has made a controller.
+fn realize(path: &Path) -> Result<Synthesis> {
+    let synthesis = Synthesis::run(path, &UntilExit)?;
+    (synthesis.warnings().iter()).for_each(|warning| tracing::warn!("{warning}"));
+    if !synthesis.is_realizable() {
+        let (verdict, why) = (synthesis.verdict(), synthesis.explanation());
+        return Err(format!("{} is {verdict}. {why}", path.display()).into());
     }
-    lines.extend(explanation.trouble.iter().map(|spot| spot.note.clone()));
-    lines.join("\n")
+    Ok(synthesis)
 }

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, Sender, channel};
 
 use futures::FutureExt;
-use proviso_model::expand_home;
+use proviso_model::{expand_home, write_atomically};
 use proviso_runtime::Progress;
 use r2r::proviso::action::Synthesize::{Action, Feedback, Goal, Result as Reply};
 use r2r::{ActionServerCancelRequest, ActionServerGoal};
@@ -15,6 +15,7 @@ use tokio::task::JoinHandle;
 use crate::ros::parameters::Parameters;
 use crate::ros::{Inbox, Node, Result, exit_requested};
 use crate::source;
+use crate::synthesis::Synthesis;
 
 pub fn run(node: &mut Node, parameters: Parameters) -> Result<()> {
     parameters.serve(node)?;
@@ -157,19 +158,17 @@ fn work(goal: &Goal, link: &Link) -> Result<Reply> {
     }) {
         return Err(format!("the output would overwrite the mission {}", goal.mission).into());
     }
-    let outcome = source::synthesize(mission, link)?;
-    link.check()?;
+    source::refuse_fleet(mission)?;
+    let synthesis = Synthesis::run(mission, link)?;
     let mut reply = Reply {
-        verdict: outcome.verdict.name().to_owned(),
-        warnings: outcome.warnings,
+        verdict: synthesis.verdict().to_owned(),
+        warnings: synthesis.warnings(),
+        explanation: synthesis.explanation(),
+        conflict: synthesis.conflict(),
         ..Reply::default()
     };
-    if let Some(explanation) = outcome.explanation {
-        reply.explanation = source::in_words(&explanation);
-        reply.conflict = explanation.conflict;
-    }
-    if let Some(controller) = outcome.controller.filter(|_| !goal.output.is_empty()) {
-        controller.save(output)?;
+    if synthesis.is_realizable() && !goal.output.is_empty() {
+        write_atomically(output, &std::fs::read(synthesis.output())?)?;
         reply.controller = std::path::absolute(output)?.display().to_string();
     }
     Ok(reply)

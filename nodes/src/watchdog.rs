@@ -19,8 +19,9 @@ pub fn run(node: &mut Node, mut parameters: Parameters) -> Result<()> {
         "Seconds of silence after which zero is sent.",
     )?;
     let kind = Kind::read(&mut parameters)?;
+    let frame = parameters.text("base_frame", "base_link", "The frame of stamped commands.")?;
     parameters.serve(node)?;
-    let mut cmd_vel = CmdVel::new(node, kind)?;
+    let mut cmd_vel = CmdVel::new(node, kind, frame)?;
     let mut statuses = node.subscribe::<Status>("supervisor/status", newest())?;
 
     // Wall time, since a process dies in that even while a simulation is paused.
@@ -29,8 +30,10 @@ pub fn run(node: &mut Node, mut parameters: Parameters) -> Result<()> {
     let mut zeros_owed = 0;
     while !exit_requested() {
         node.spin(PERIOD);
-        for _ in &mut statuses {
-            (heard, zeros_owed) = (Instant::now(), ZEROS);
+        for status in &mut statuses {
+            // A released robot is under no command of the supervisor's.
+            let zeros = if status.code == "released" { 0 } else { ZEROS };
+            (heard, zeros_owed) = (Instant::now(), zeros);
         }
         let silence = heard.elapsed().as_secs_f64();
         cmd_vel.find_subscriber(node)?;

@@ -90,9 +90,9 @@ class Rig:
         (self.folder / name).write_text(text)
         return self.folder / name
 
-    def start(self, program, **parameters):
+    def start(self, program, *arguments, **parameters):
         command = [PROGRAMS / program, "--ros-args", "-r", f"__ns:=/{self.namespace}"]
-        command += ["-r", "/tf:=tf", "-r", "/tf_static:=tf_static", "--disable-external-lib-logs"]
+        command += ["-r", "/tf:=tf", "-r", "/tf_static:=tf_static", "--disable-external-lib-logs", *arguments]
         for name, value in parameters.items():
             command += ["-p", f"{name}:={value}"]
         log = self.folder / f"{program}-{len(self.processes)}.log"
@@ -102,10 +102,10 @@ class Rig:
         self.processes.append(process)
         return process
 
-    def supervise(self, *edits, **parameters):
+    def supervise(self, *edits, arguments=(), **parameters):
         """Starts a supervisor on the corridor. Unless told otherwise, it sets off east at once."""
         defaults = {"mission": self.mission(*edits), "pose_source": "odom", "assume_start_context": True}
-        return self.start("supervisor", **{**defaults, **parameters})
+        return self.start("supervisor", *arguments, **{**defaults, **parameters})
 
     def end(self, process, how=signal.SIGINT):
         process.send_signal(how)

@@ -6,6 +6,7 @@ import time
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Twist, TwistStamped
+from proviso.msg import State
 from rig import EAST, VOLATILE, WEST, Robot, stamp, transform
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Bool, Float64MultiArray
@@ -157,6 +158,23 @@ def test_a_model_that_is_not_a_robot_uses_state_and_input(rig):
     rig.expect("stale_state")
     # With no state, the best input is the one that cancels the steady force.
     rig.next(inputs, lambda it: list(it.data) == pytest.approx([-0.25]))
+
+
+def test_a_states_age_counts_from_its_stamp_or_from_before_its_arrival(rig):
+    (rig.folder / "cart.yaml").write_text(CART)
+    rig.start("supervisor", mission=rig.folder / "cart.yaml", state_delay=0.3)
+    rig.listen(Float64MultiArray, "input")
+    plain, stamped = (
+        rig.publisher(Float64MultiArray, "state", VOLATILE),
+        rig.publisher(State, "stamped_state", VOLATILE),
+    )
+    send = [lambda: plain.publish(Float64MultiArray(data=[2.0, 0.0]))]
+    rig.node.create_timer(0.02, lambda: send[0]())
+    assert rig.expect("stale_state").value >= 0.3
+    send[0] = lambda: stamped.publish(State(stamp=stamp(time.time()), data=[2.0, 0.0]))
+    rig.expect("driving")
+    send[0] = lambda: stamped.publish(State(stamp=stamp(time.time() - 0.15), data=[2.0, 0.0]))
+    rig.next(rig.statuses, lambda it: it.code == "stale_state" and 0.15 <= it.value < 0.3)
 
 
 def test_the_simulator_plays_robot_and_scenario(rig):

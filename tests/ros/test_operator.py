@@ -1,8 +1,11 @@
 """What an operator can send: modes, flags, contexts, new controllers and synthesis goals."""
 
+import os
+import signal
 import subprocess
 
 import pytest
+import yaml
 from action_msgs.msg import GoalStatus
 from proviso.action import Synthesize
 from proviso.msg import Context
@@ -167,9 +170,60 @@ def test_a_synthesis_reports_progress_and_can_be_cancelled(rig, synthesize):
     for goal in (queued, running):
         assert rig.result(goal.cancel_goal_async()).goals_canceling
     assert rig.result(queued.get_result_async()).status == GoalStatus.STATUS_CANCELED
-    pipe.write_text(rig.mission().read_text())
     assert rig.result(running.get_result_async()).status == GoalStatus.STATUS_CANCELED
     assert not output.exists()
 
     assert rig.result(synthesize(rig.mission()).get_result_async()).result.verdict == "realizable"
     rig.until(lambda: any(0 < it.fraction <= 1 and it.stage for it in synthesize.feedback), "progress")
+
+
+def test_sections_of_a_parameter_file_are_chosen_as_rclcpp_chooses_them(rig):
+    def section(**parameters):
+        return {"ros__parameters": parameters}
+
+    sections = {
+        "/**": {"supervisor": section(rate=40)},
+        "/*/supervisor": section(scan_noise=0.25),
+        rig.namespace: {"supervisor": section(require_scan=True)},
+        "supervisor": section(scan_timeout=2.0),
+        "/*/*/supervisor": section(scan_margin=9.0),
+        "/**/watchdog": section(scan_margin=9.0),
+    }
+    (rig.folder / "parameters.yaml").write_text(yaml.safe_dump(sections, sort_keys=False))
+    (rig.folder / "all.yaml").write_text(yaml.safe_dump({"/**": section(rate=20, scan_margin=0.5)}))
+    Robot(rig)
+    rig.supervise(arguments=["--params-file", rig.folder / "all.yaml", "--params-file", rig.folder / "parameters.yaml"])
+    rig.expect("waiting_for_scan")
+    names = ["rate", "scan_margin", "scan_noise", "scan_timeout"]
+    values = rig.call("supervisor/get_parameters", GetParameters, names=names).values
+    assert [it.double_value for it in values] == [40, 0.5, 0.25, 2]
+
+
+def test_a_synthesis_that_is_killed_does_not_end_control(rig):
+    robot, supervisor, pipe = Robot(rig), rig.supervise(), rig.folder / "pipe.yaml"
+    subprocess.run(["mkfifo", pipe], check=True)
+    robot.moves()
+    client = rig.node.create_client(Load, "supervisor/load")
+    rig.until(client.service_is_ready)
+    reply = client.call_async(Load.Request(path=str(pipe)))
+    children = ["pgrep", "-P", str(supervisor.pid)]
+    child = rig.until(lambda: subprocess.run(children, capture_output=True).stdout, "the child process")
+    os.kill(int(child), signal.SIGKILL)
+    assert not rig.result(reply).success and "want of memory" in reply.result().message
+    robot.moves()
+
+
+def test_a_released_robot_is_left_to_others_until_it_is_resumed(rig):
+    robot = Robot(rig)
+    rig.supervise()
+    robot.moves()
+    assert rig.call("supervisor/release").success
+    for _ in range(10):
+        rig.expect("released", needs_resume=True)
+    assert not robot.is_commanded
+    sent, robot.pose = len(robot.commands), [5.3, 1.0, 3.0]
+    for _ in range(5):
+        rig.expect("released")
+    assert len(robot.commands) == sent
+    assert rig.call("supervisor/resume").success
+    robot.rests_at((4.3, 1))

@@ -45,7 +45,7 @@ def test_a_scanner_that_is_required_or_was_heard_must_go_on(rig):
 def test_a_door_needs_no_sensor_but_the_scan(rig):
     robot = Robot(rig)
     rig.supervise(("flags: [closed]}", "flags: [closed], from_scan: {closed: door}}"))
-    rig.expect(message="waiting for a scan to read closed from")
+    rig.expect(message="waiting for a scan that shows whether closed holds, or flags/closed")
     scanner = Scanner(robot, [(3, y / 12, 0.05) for y in range(25)])
     rig.until(
         lambda: rig.status.flags == ["closed"] and rig.status.code in ("resting", "waiting_for_world", "obstacle")

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use proviso_model::{Context, Engine, Mission, Start};
-use proviso_runtime::{Controller, Decision, Progress, Status, Supervisor};
+use proviso_runtime::{Controller, Decision, Progress, Status};
 
 use crate::judge::Judge;
 use crate::simulation::{control_period, extent};
+use crate::supervised::Supervised;
 use crate::{Error, ErrorStyle, Options, Row, Run, Simulation};
 
 /// The longest run, in control periods: more than four days at 50 Hz.
@@ -14,6 +15,8 @@ const MOST_PERIODS: f64 = 2e7;
 
 /// What the loop needs of a supervisor. The judge's own tests put faulty ones here.
 pub(crate) trait Pilot {
+    /// Announces the period's state, which was measured at `stamp`.
+    fn measure(&mut self, _time: f64, _stamp: f64, _state: &[f64]) {}
     fn hear(&mut self, time: f64, state: &[f64], context: &Context);
     fn step(&mut self, time: f64, state: &[f64], context: &Context) -> Decision<'_>;
     /// The regions as read, and the outputs.
@@ -21,23 +24,9 @@ pub(crate) trait Pilot {
     fn funnel(&self) -> Option<u32> {
         None
     }
-}
-
-impl Pilot for Supervisor {
-    fn hear(&mut self, time: f64, state: &[f64], context: &Context) {
-        self.hear(time, state, context);
-    }
-
-    fn step(&mut self, time: f64, state: &[f64], context: &Context) -> Decision<'_> {
-        self.step(time, state, context)
-    }
-
-    fn logic(&self) -> [&[bool]; 2] {
-        [self.readings(), self.outputs()]
-    }
-
-    fn funnel(&self) -> Option<u32> {
-        self.active_funnel()
+    /// Why the last step was held, if the controller's status does not say.
+    fn fault(&self) -> Option<&str> {
+        None
     }
 }
 
@@ -51,7 +40,7 @@ pub fn simulate(
 ) -> Result<Run, Error> {
     let mut run = close_loop(
         controller.mission(),
-        &mut Supervisor::with_incarnation(controller.clone(), 1),
+        &mut Supervised::new(controller)?,
         &with_start(controller, options),
         progress,
     )?;
@@ -147,6 +136,7 @@ impl<'a> ClosedLoop<'a> {
             simulation.estimate(),
             simulation.context(),
         );
+        pilot.measure(time, simulation.stamp(), estimate);
         self.unheard.extend_from_slice(&simulation.news.arrived);
         self.unheard.pop();
         for passing in self.unheard.drain(..) {
@@ -167,6 +157,9 @@ impl<'a> ClosedLoop<'a> {
             status,
         };
         judge.see_steps(&simulation.environment.steps, outputs);
+        if let Some(fault) = pilot.fault() {
+            judge.see_stop(time, fault);
+        }
         judge.see_decision(Row {
             time,
             state: simulation.state(),

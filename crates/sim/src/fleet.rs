@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use proviso_runtime::pact::Signal;
-use proviso_runtime::{Controller, Progress, Status, Supervisor};
+use proviso_runtime::{Controller, Progress, Status};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::closed_loop::{ClosedLoop, with_start};
+use crate::supervised::Supervised;
 use crate::{Arrival, Error, ErrorStyle, Fault, FaultKind, Options, Run};
 
 /// Unless the run has no errors, each signal is sent twice. Each copy is lost with this chance,
@@ -61,7 +62,10 @@ pub fn simulate_fleet(
         ClosedLoop::new(controllers[robot].mission(), &own)
     };
     let mut loops = [begin(0)?, begin(1)?];
-    let mut supervisors = (controllers.clone()).map(|it| Supervisor::with_incarnation(it, 1));
+    let mut supervisors = [
+        Supervised::new(&controllers[0])?,
+        Supervised::new(&controllers[1])?,
+    ];
     let mut rng = ChaCha8Rng::seed_from_u64(options.seed);
     rng.set_stream(2);
     // For each robot, the signals on their way to it and when they arrive.
@@ -72,7 +76,7 @@ pub fn simulate_fleet(
     {
         let (time, supervisor) = (loops[robot].time(), &mut supervisors[robot]);
         for (_, signal) in under_way[robot].extract_if(.., |(due, _)| *due < time) {
-            (supervisor.hear_peer(&signal))
+            (supervisor.hear_peer(time, &signal))
                 .map_err(|why| Error::BadOption(format!("the other robot is a stranger: {why}")))?;
         }
         loops[robot].run_period(supervisor, progress)?;

@@ -117,11 +117,7 @@ impl<'a> Judge<'a> {
             self.note(time, FaultKind::Limit, message);
         }
         if let Some(reason) = gave_up {
-            self.note(
-                time,
-                FaultKind::Stopped,
-                format!("the supervisor stopped: {reason}"),
-            );
+            self.see_stop(time, &reason);
         }
         if decision.status != self.status
             || !matches!(decision.status, Status::Resting | Status::Waiting { .. })
@@ -131,6 +127,12 @@ impl<'a> Judge<'a> {
         self.status = decision.status;
         self.last_input.copy_from_slice(decision.input);
         self.trace.push(row);
+    }
+
+    /// Takes the reason for which the supervisor gave up.
+    pub fn see_stop(&mut self, time: f64, reason: &str) {
+        let message = format!("the supervisor stopped: {reason}");
+        self.note(time, FaultKind::Stopped, message);
     }
 
     /// Takes a true state.

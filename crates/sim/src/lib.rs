@@ -16,6 +16,7 @@ mod plant;
 mod rules;
 mod run;
 mod simulation;
+mod supervised;
 #[cfg(test)]
 mod tests;
 mod trace;

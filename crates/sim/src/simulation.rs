@@ -177,6 +177,11 @@ impl Simulation {
         &self.estimate
     }
 
+    /// When the estimate was measured.
+    pub(crate) fn stamp(&self) -> f64 {
+        self.history[0].0
+    }
+
     /// The present modes and flags.
     pub fn context(&self) -> &Context {
         &self.context

@@ -50,6 +50,7 @@ struct Line {
     publisher: Option<Publisher>,
     /// The stamp of the last command.
     time: f64,
+    frame: String,
 }
 
 impl Line {
@@ -65,7 +66,7 @@ impl Line {
         match &self.publisher {
             Some(Publisher::Plain(publisher)) => publisher.send(&twist),
             Some(Publisher::Stamped(publisher)) => {
-                let header = header(self.time, "base_link");
+                let header = header(self.time, &self.frame);
                 publisher.send(&TwistStamped { header, twist });
             }
             None => {}
@@ -81,10 +82,11 @@ pub struct CmdVel {
 }
 
 impl CmdVel {
-    pub fn new(node: &mut Node, kind: Kind) -> Result<Self> {
+    pub fn new(node: &mut Node, kind: Kind, frame: String) -> Result<Self> {
         let line = Line {
             publisher: Some(Publisher::open(node, kind == Kind::TwistStamped)?),
             time: node.now(),
+            frame,
         };
         Ok(Self {
             line: Arc::new(Mutex::new(line)),
@@ -160,7 +162,7 @@ mod tests {
     fn a_panic_publishes_zero() {
         let exit = crate::ros::run("panics", |node, _| {
             let mut heard = node.subscribe::<Twist>("cmd_vel", QosProfile::default())?;
-            let cmd_vel = CmdVel::new(node, Kind::Twist)?;
+            let cmd_vel = CmdVel::new(node, Kind::Twist, String::new())?;
             cmd_vel.stop_on_panic();
             let (start, mut speeds) = (std::time::Instant::now(), Vec::new());
             while !cmd_vel.is_heard() && start.elapsed().as_secs() < 30 {

@@ -2,7 +2,9 @@
 
 pub mod cmd_vel;
 mod logging;
+mod overrides;
 pub mod parameters;
+pub mod qos_merger;
 
 use std::error::Error;
 use std::process::ExitCode;
@@ -54,7 +56,7 @@ pub fn run(name: &str, body: impl FnOnce(&mut Node, Parameters) -> Result<()>) -
             .map_err(|_| "ROS could not start with these arguments")??;
         let rcl = r2r::Node::create(context, name, "")?;
         logging::forward_to_rosout(rcl.logger());
-        let parameters = Parameters::given_to(&rcl);
+        let parameters = Parameters::given_to(&rcl)?;
         let clock = rcl.get_ros_clock();
         let mut node = Node {
             rcl,

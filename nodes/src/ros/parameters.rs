@@ -14,18 +14,11 @@ pub struct Parameters {
 }
 
 impl Parameters {
-    pub(super) fn given_to(node: &r2r::Node) -> Self {
-        let given = node
-            .params
-            .lock()
-            .expect("no other thread has the node yet");
-        let given = given
-            .iter()
-            .map(|(name, given)| (name.clone(), given.value.clone()));
-        Self {
-            given: given.collect(),
+    pub(super) fn given_to(node: &r2r::Node) -> Result<Self> {
+        Ok(Self {
+            given: super::overrides::for_node(&node.fully_qualified_name()?)?,
             declared: IndexMap::new(),
-        }
+        })
     }
 
     fn declare(
@@ -137,7 +130,7 @@ fn wrong(
         ParameterValue::Integer(value) => value.to_string(),
         ParameterValue::Double(value) => value.to_string(),
         ParameterValue::String(value) => format!("{value:?}"),
-        other => format!("a {}", other.type_name()),
+        _ => "a list".to_owned(),
     };
     format!("the parameter {name} must be {expected}, not {found}").into()
 }

@@ -1,9 +1,9 @@
 //! `contract`, and the same topic of the other robot of a fleet.
 
 use proviso_runtime::pact::{Pact, Signal};
+use proviso_supervisor::Supervisor;
 use r2r::proviso::msg::Contract;
 
-use crate::pilot::Pilot;
 use crate::ros::{Inbox, Node, Outbox, Result, newest};
 
 pub struct ContractTopics {
@@ -31,7 +31,7 @@ impl ContractTopics {
         })
     }
 
-    pub fn drain(&mut self, now: f64, pilot: &mut Pilot) {
+    pub fn drain(&mut self, now: f64, supervisor: &mut Supervisor) {
         for message in &mut self.peer {
             let signal = Signal {
                 pact: message.pact,
@@ -42,12 +42,13 @@ impl ContractTopics {
                 busy: message.busy,
                 was_busy: message.was_busy,
             };
-            pilot.hear_peer(now, &signal);
+            // The status tells of a stranger.
+            let _ = supervisor.hear_peer(now, &signal);
         }
     }
 
-    pub fn send(&self, pilot: &Pilot) {
-        if let Some(signal) = pilot.supervisor().signal() {
+    pub fn send(&self, supervisor: &Supervisor) {
+        if let Some(signal) = supervisor.runtime().signal() {
             self.own.send(&Contract {
                 pact: signal.pact,
                 party: signal.party,

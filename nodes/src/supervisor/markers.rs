@@ -1,12 +1,11 @@
-//! `~/markers`: the regions, the active funnel and the way ahead.
+//! `~/markers`: the regions, the robot, the active funnel and the way ahead.
 
-use proviso_model::Shape;
-use proviso_runtime::Body;
+use proviso_model::{Heading, Mission, Robot, Shape};
+use proviso_supervisor::{Supervisor, Tick};
 use r2r::geometry_msgs::msg::{Point, Pose, Quaternion, Vector3};
 use r2r::std_msgs::msg::ColorRGBA;
 use r2r::visualization_msgs::msg::{Marker, MarkerArray};
 
-use crate::pilot::{Pilot, Tick};
 use crate::ros::{Node, Outbox, Pace, Result, header, latched};
 
 const GREY: [f32; 3] = [0.45, 0.45, 0.45];
@@ -19,24 +18,38 @@ pub struct Markers {
     publisher: Outbox<MarkerArray>,
     frame: String,
     pace: Pace,
+    robot: Option<Robot>,
+    /// By region.
+    headings: Vec<Option<Heading>>,
 }
 
 impl Markers {
-    pub fn new(node: &mut Node, frame: String) -> Result<Self> {
-        Ok(Self {
+    pub fn new(node: &mut Node, frame: String, mission: &Mission) -> Result<Self> {
+        let mut markers = Self {
             publisher: node.publisher("~/markers", latched(1))?,
             frame,
             pace: Pace::new(0.2),
-        })
+            robot: None,
+            headings: Vec::new(),
+        };
+        markers.show(mission);
+        Ok(markers)
+    }
+
+    /// Takes note of the mission that is running.
+    pub fn show(&mut self, mission: &Mission) {
+        self.robot = mission.robot();
+        let regions = 0..mission.regions.len();
+        self.headings = regions.map(|it| mission.region_heading(it)).collect();
     }
 
     /// Each message is the whole picture. None is drawn while nobody looks.
-    pub fn publish(&mut self, now: f64, tick: &Tick, pilot: &Pilot) {
+    pub fn publish(&mut self, now: f64, tick: &Tick, supervisor: &Supervisor) {
         if !self.pace.is_due() || !self.publisher.is_heard() {
             return;
         }
-        let (supervisor, state) = (pilot.supervisor(), pilot.senses.estimate());
-        let mission = supervisor.mission();
+        let (runtime, state) = (supervisor.runtime(), supervisor.estimate());
+        let mission = runtime.mission();
         let clear = Marker {
             header: header(now, &self.frame),
             action: Marker::DELETEALL as i32,
@@ -44,8 +57,12 @@ impl Markers {
         };
         let mut picture = Picture(vec![clear]);
 
-        let regions = mission.regions.iter().zip(supervisor.readings());
-        for (region, holds) in regions.filter(|(region, _)| region.condition.is_none()) {
+        let regions = mission
+            .regions
+            .iter()
+            .zip(runtime.readings())
+            .zip(&self.headings);
+        for ((region, holds), heading) in regions.filter(|it| it.0.0.condition.is_none()) {
             let color = if *holds {
                 GREEN
             } else if region.solid {
@@ -69,6 +86,9 @@ impl Markers {
                     0.2,
                 )
                 .text = region.name.clone();
+            if let Some(heading) = heading {
+                picture.wedge("headings", color, &center, *heading);
+            }
         }
         for obstacle in &mission.world.obstacles {
             picture.shape("obstacles", GREY, obstacle);
@@ -77,23 +97,23 @@ impl Markers {
             let (min, max) = bounds.iter().map(|range| (range.low, range.high)).unzip();
             picture.shape("obstacles", GREY, &Shape::Box { min, max });
         }
-        if let (Body::Funnel(body), Some(funnel)) =
-            (supervisor.controller().body(), supervisor.active_funnel())
-        {
-            picture.ring("funnel", ORANGE, &body.outline(funnel, 48));
+        if let Some(funnel) = runtime.active_funnel() {
+            picture.ring("funnel", ORANGE, &runtime.controller().outline(funnel, 48));
         }
         if !state.is_empty() {
-            let way = supervisor.way_ahead();
+            let way = runtime.way_ahead();
             picture.line(
                 "way",
                 GREEN,
                 [state].into_iter().chain(way.iter().map(Vec::as_slice)),
             );
-            let width = (2.0 * mission.system.radius()).max(0.08);
-            picture
-                .solid("robot", GREY, Marker::CYLINDER as i32, state, width)
-                .scale
-                .z = 0.05;
+            if let Some(robot) = self.robot.as_ref().filter(|it| it.polygon().is_some()) {
+                picture.ring("robot", GREY, &robot.outline(state));
+            } else {
+                let width = (2.0 * mission.system.radius()).max(0.08);
+                let disc = picture.solid("robot", GREY, Marker::CYLINDER as i32, state, width);
+                disc.scale.z = 0.05;
+            }
         }
         if !tick.report.nearest_winning.is_empty() {
             picture.solid(
@@ -162,6 +182,19 @@ impl Picture {
                 .iter()
                 .chain(corners.first())
                 .map(|corner| &corner[..]),
+        );
+    }
+
+    /// The sector of the headings that a region admits.
+    fn wedge(&mut self, group: &str, color: [f32; 3], center: &[f64], heading: Heading) {
+        let rim = (-8..=8).map(|step| {
+            let (sin, cos) = (heading.angle + heading.tolerance * f64::from(step) / 8.0).sin_cos();
+            [center[0] + 0.5 * cos, center[1] + 0.5 * sin]
+        });
+        self.ring(
+            group,
+            color,
+            &Vec::from_iter(rim.chain([[center[0], center[1]]])),
         );
     }
 

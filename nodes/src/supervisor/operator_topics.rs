@@ -4,18 +4,17 @@ use std::collections::BTreeMap;
 use std::time::Instant;
 
 use proviso_model::Mission;
+use proviso_supervisor::{Change, Supervisor};
 use r2r::proviso::msg::Context;
 use r2r::{QosProfile, WrappedTypesupport, std_msgs};
 
-use crate::pilot::Pilot;
-use crate::pilot::operator::Change;
-use crate::pilot::twins::Twins;
+use crate::ros::qos_merger::QosMerger;
 use crate::ros::{Inbox, Node, Result};
 
 struct Topic {
     live: Inbox<Change>,
     latched: Inbox<Change>,
-    twins: Twins<Change>,
+    merger: QosMerger<Change>,
 }
 
 impl Topic {
@@ -30,7 +29,7 @@ impl Topic {
         Ok(Self {
             latched: subscribe(qos.clone().transient_local())?,
             live: subscribe(qos.volatile())?,
-            twins: Twins::default(),
+            merger: QosMerger::default(),
         })
     }
 }
@@ -39,30 +38,27 @@ pub struct OperatorTopics {
     mode: Topic,
     context: Topic,
     flags: BTreeMap<String, Topic>,
-    /// Twins are paired by the wall clock, which runs while a simulation is paused.
+    /// Duplicates are paired by the wall clock, which runs while a simulation is paused.
     epoch: Instant,
+    /// Why the latest message was refused; empty if it was not.
+    pub refusal: String,
 }
 
 impl OperatorTopics {
     pub fn new(node: &mut Node, mission: &Mission) -> Result<Self> {
-        let mode = |message: std_msgs::msg::String| Change {
-            mode: Some(message.data),
-            flags: Vec::new(),
-        };
+        let mode = |message: std_msgs::msg::String| Change::new(Some(message.data), Vec::new());
         let context = |message: Context| {
             let set = message.set.into_iter().map(|flag| (flag, true));
-            Change {
-                mode: Some(message.mode).filter(|mode| !mode.is_empty()),
-                flags: set
-                    .chain(message.clear.into_iter().map(|flag| (flag, false)))
-                    .collect(),
-            }
+            let clear = message.clear.into_iter().map(|flag| (flag, false));
+            let mode = Some(message.mode).filter(|mode| !mode.is_empty());
+            Change::new(mode, set.chain(clear).collect())
         };
         let mut topics = Self {
             mode: Topic::new(node, "mode", mode)?,
             context: Topic::new(node, "context", context)?,
             flags: BTreeMap::new(),
             epoch: Instant::now(),
+            refusal: String::new(),
         };
         topics.open(node, mission)?;
         Ok(topics)
@@ -73,9 +69,8 @@ impl OperatorTopics {
         for flag in &mission.context.flags {
             if !self.flags.contains_key(flag) {
                 let name = flag.clone();
-                let read = move |message: std_msgs::msg::Bool| Change {
-                    mode: None,
-                    flags: vec![(name.clone(), message.data)],
+                let read = move |message: std_msgs::msg::Bool| {
+                    Change::new(None, vec![(name.clone(), message.data)])
                 };
                 self.flags.insert(
                     flag.clone(),
@@ -91,14 +86,18 @@ impl OperatorTopics {
             .retain(|flag, _| mission.context.flags.contains(flag));
     }
 
-    pub fn drain(&mut self, now: f64, pilot: &mut Pilot) {
+    pub fn drain(&mut self, now: f64, supervisor: &mut Supervisor) {
         let wall = self.epoch.elapsed().as_secs_f64();
         let deliver = &mut |change: Change| {
-            let before = std::mem::take(&mut pilot.refusal);
-            pilot.hear_change(now, &change);
-            if !pilot.refusal.is_empty() && pilot.refusal != before {
-                tracing::warn!("refused: {}", pilot.refusal);
+            let changes = supervisor.context_changes();
+            let refusal = supervisor.change_context(&change).err().unwrap_or_default();
+            if supervisor.context_changes() != changes {
+                supervisor.read_context(now);
             }
+            if !refusal.is_empty() && refusal != self.refusal {
+                tracing::warn!("refused: {refusal}");
+            }
+            self.refusal = refusal;
         };
         for topic in [&mut self.context, &mut self.mode]
             .into_iter()
@@ -106,16 +105,16 @@ impl OperatorTopics {
         {
             let mut is_quiet = true;
             for change in &mut topic.latched {
-                topic.twins.latched(wall, change);
+                topic.merger.latched(wall, change);
                 is_quiet = false;
             }
             for change in &mut topic.live {
-                topic.twins.live(wall, change, deliver);
+                topic.merger.live(wall, change, deliver);
                 is_quiet = false;
             }
-            // In a backlog the twin may be waiting in DDS, however long ago the first was taken.
+            // In a backlog the duplicate may be waiting in DDS, however long ago the first was taken.
             if is_quiet {
-                topic.twins.expire(wall, deliver);
+                topic.merger.expire(wall, deliver);
             }
         }
     }

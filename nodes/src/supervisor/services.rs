@@ -1,16 +1,16 @@
-//! `~/pause`, `~/resume` and `~/load`.
+//! `~/pause`, `~/release`, `~/resume` and `~/load`.
 
 use std::sync::Arc;
 
 use futures::FutureExt;
 use proviso_model::expand_home;
-use proviso_runtime::{Controller, Supervisor};
+use proviso_runtime::Controller;
+use proviso_supervisor::Supervisor;
 use r2r::ServiceRequest;
 use r2r::proviso::srv::Load;
 use r2r::std_srvs::srv::Trigger;
 use tokio::task::JoinHandle;
 
-use crate::pilot::Pilot;
 use crate::ros::{Inbox, Node, Result};
 use crate::source;
 
@@ -19,11 +19,12 @@ type Loading = JoinHandle<Result<Arc<Controller>>>;
 
 pub struct Services {
     pause: Inbox<ServiceRequest<Trigger::Service>>,
+    release: Inbox<ServiceRequest<Trigger::Service>>,
     resume: Inbox<ServiceRequest<Trigger::Service>>,
     load: Inbox<LoadRequest>,
     /// A reply can block while DDS discovers the caller, so it waits until the command has gone out.
     replies: Vec<(ServiceRequest<Trigger::Service>, String)>,
-    /// Files are read, and missions synthesised, beside the control loop.
+    /// Files are read, and syntheses awaited, beside the control loop.
     loading: Option<(LoadRequest, Loading)>,
 }
 
@@ -36,6 +37,7 @@ impl Services {
     pub fn new(node: &mut Node) -> Result<Self> {
         Ok(Self {
             pause: node.serve("~/pause")?,
+            release: node.serve("~/release")?,
             resume: node.serve("~/resume")?,
             load: node.serve("~/load")?,
             loading: None,
@@ -43,14 +45,18 @@ impl Services {
         })
     }
 
-    pub fn drain(&mut self, pilot: &mut Pilot) {
+    pub fn drain(&mut self, supervisor: &mut Supervisor) {
         // Of a pause and a resume that come together, the pause wins.
         for request in &mut self.resume {
-            self.replies.push((request, pilot.resume()));
+            self.replies.push((request, supervisor.resume().to_owned()));
         }
         for request in &mut self.pause {
-            pilot.pause();
+            supervisor.pause();
             self.replies.push((request, "paused".to_owned()));
+        }
+        for request in &mut self.release {
+            supervisor.release();
+            self.replies.push((request, "released".to_owned()));
         }
         for request in &mut self.load {
             if self.loading.is_some() {
@@ -60,8 +66,8 @@ impl Services {
             let path = expand_home(request.message.path.as_ref());
             let work = tokio::task::spawn_blocking(move || {
                 let controller = Arc::new(source::lone_controller(&path)?);
-                // The first supervisor builds the controller's index, which would stall the loop.
-                drop(Supervisor::new(Arc::clone(&controller)));
+                // The first step function builds the controller's index, which would stall the loop.
+                drop(proviso_runtime::Supervisor::new(Arc::clone(&controller)));
                 Ok(controller)
             });
             self.loading = Some((request, work));

@@ -3,13 +3,12 @@
 use std::collections::BTreeMap;
 
 use proviso_model::Mission;
+use proviso_supervisor::{Level, Supervisor, Tick};
 use r2r::QosProfile;
 use r2r::diagnostic_msgs::msg::{DiagnosticArray, DiagnosticStatus, KeyValue};
 use r2r::proviso::msg::Status;
 use r2r::std_msgs::msg::Bool;
 
-use crate::pilot::report::Level;
-use crate::pilot::{Pilot, Tick};
 use crate::ros::{Node, Outbox, Pace, Result, header, latched, stamp};
 
 pub struct StatusBoard {
@@ -23,6 +22,7 @@ pub struct StatusBoard {
     /// The last line logged. A flickering fault must not flood the log.
     logged: (String, String),
     log_pace: Pace,
+    warning_pace: Pace,
 }
 
 impl StatusBoard {
@@ -37,6 +37,7 @@ impl StatusBoard {
             diagnostics_pace: Pace::new(1.0),
             logged: Default::default(),
             log_pace: Pace::new(0.5),
+            warning_pace: Pace::new(30.0),
         };
         board.open(node, mission)?;
         Ok(board)
@@ -63,9 +64,9 @@ impl StatusBoard {
         }
     }
 
-    pub fn publish(&mut self, now: f64, tick: &Tick, pilot: &Pilot) {
+    pub fn publish(&mut self, now: f64, tick: &Tick, supervisor: &Supervisor, refusal: &str) {
         let is_due = self.status_pace.is_due();
-        let names = &pilot.supervisor().mission().context.outputs;
+        let names = &supervisor.mission().context.outputs;
         for (name, &data) in names.iter().zip(tick.outputs.iter().flatten()) {
             if let Some((publisher, last)) = self.outputs.get_mut(name)
                 && (last.replace(data) != Some(data) || is_due)
@@ -74,20 +75,25 @@ impl StatusBoard {
             }
         }
 
-        let status = describe(now, tick, pilot);
+        let status = describe(now, tick, supervisor, refusal);
+        let warnings: Vec<_> = supervisor.warnings().collect();
+        if !warnings.is_empty() && self.warning_pace.is_due() {
+            (warnings.iter()).for_each(|it| tracing::warn!("{}: {}", it.code.name(), it.message));
+        }
         let (new, old) = (&status, &self.last);
         let is_news = (&new.code, &new.mode, &new.refusal) != (&old.code, &old.mode, &old.refusal);
         if is_due || is_news || (&new.flags, &new.regions) != (&old.flags, &old.regions) {
             self.status.send(new);
         }
         if self.diagnostics_pace.is_due() || new.code != old.code || new.refusal != old.refusal {
-            self.diagnostics.send(&self.diagnose(now, new));
+            self.diagnostics
+                .send(&self.diagnose(now, new, !warnings.is_empty()));
         }
         if (&new.code, &new.mode) != (&self.logged.0, &self.logged.1)
             && (self.log_pace.is_due() || new.needs_resume)
         {
             self.logged = (new.code.clone(), new.mode.clone());
-            match tick.report.code.describe().1 {
+            match tick.report.code.level() {
                 Level::Fault => tracing::warn!("{}: {}", new.code, tick.report.message),
                 _ => tracing::info!("{}: {}", new.code, tick.report.message),
             }
@@ -95,7 +101,7 @@ impl StatusBoard {
         self.last = status;
     }
 
-    fn diagnose(&self, now: f64, status: &Status) -> DiagnosticArray {
+    fn diagnose(&self, now: f64, status: &Status, has_warning: bool) -> DiagnosticArray {
         let values = [
             ("code", status.code.clone()),
             ("value", status.value.to_string()),
@@ -107,7 +113,7 @@ impl StatusBoard {
             key: key.to_owned(),
             value,
         });
-        let least = if status.refusal.is_empty() {
+        let least = if status.refusal.is_empty() && !has_warning {
             Level::Ok
         } else {
             Level::Holding
@@ -125,33 +131,27 @@ impl StatusBoard {
     }
 }
 
-fn describe(now: f64, tick: &Tick, pilot: &Pilot) -> Status {
-    let (supervisor, report) = (pilot.supervisor(), &tick.report);
-    let (code, level) = report.code.describe();
-    let regions = supervisor
-        .mission()
-        .regions
-        .iter()
-        .zip(supervisor.readings());
+fn describe(now: f64, tick: &Tick, supervisor: &Supervisor, refusal: &str) -> Status {
+    let (runtime, report) = (supervisor.runtime(), &tick.report);
+    let regions = runtime.mission().regions.iter().zip(runtime.readings());
     let regions = regions.filter(|(_, holds)| **holds && tick.outputs.is_some());
-    let message = match pilot.refusal.as_str() {
-        "" => report.message.clone(),
-        refusal => format!("{} (refused: {refusal})", report.message),
+    let message = match refusal {
+        "" => supervisor.describe(report),
+        refusal => format!("{} (refused: {refusal})", supervisor.describe(report)),
     };
     Status {
         stamp: stamp(now),
-        level: level as u8,
-        code: code.to_owned(),
-        // A rule may be written over several lines.
-        message: message.split_whitespace().collect::<Vec<_>>().join(" "),
+        level: report.code.level() as u8,
+        code: report.code.name().to_owned(),
+        message,
         value: report.value,
         limit: report.limit,
-        needs_resume: pilot.needs_resume(),
-        state: pilot.senses.estimate().to_vec(),
+        needs_resume: supervisor.needs_resume(),
+        state: supervisor.estimate().to_vec(),
         nearest_winning: report.nearest_winning.clone(),
-        mode: pilot.heard().mode().unwrap_or_default().to_owned(),
-        flags: pilot
-            .heard()
+        mode: supervisor.context().mode().unwrap_or_default().to_owned(),
+        flags: supervisor
+            .context()
             .flags()
             .filter(|(_, holds)| *holds)
             .map(|(name, _)| name.clone())
@@ -159,9 +159,9 @@ fn describe(now: f64, tick: &Tick, pilot: &Pilot) -> Status {
         regions: regions.map(|(region, _)| region.name.clone()).collect(),
         policy: tick
             .policy
-            .map_or("", |policy| supervisor.controller().policy_name(policy))
+            .map_or("", |policy| runtime.controller().policy_name(policy))
             .to_owned(),
-        context_changes: pilot.context_changes,
-        refusal: pilot.refusal.clone(),
+        context_changes: supervisor.context_changes(),
+        refusal: refusal.to_owned(),
     }
 }

@@ -32,6 +32,7 @@ pub struct Answer {
     warnings: Vec<String>,
     /// What each warning begins with.
     subject: String,
+    is_silent: bool,
 }
 
 /// Why a subcommand could not answer.
@@ -75,6 +76,11 @@ impl Answer {
         }
     }
 
+    /// Prints nothing on standard output, which the subcommand uses for a protocol of its own.
+    pub fn leave_stdout(&mut self) {
+        self.is_silent = true;
+    }
+
     /// Lets `fill` answer for one robot of a fleet: indented, and under `robots.NAME`.
     pub fn robot<T>(&mut self, name: &str, fill: impl FnOnce(&mut Self) -> T) -> T {
         let mut own = Self {
@@ -104,6 +110,9 @@ impl Answer {
         if as_json {
             self.keys.insert("warnings".into(), json!(self.warnings));
             self.text = format!("{}\n", Value::Object(self.keys));
+        }
+        if self.is_silent {
+            self.text.clear();
         }
         let mut stdout = io::stdout().lock();
         match (stdout.write_all(self.text.as_bytes())).and_then(|()| stdout.flush()) {

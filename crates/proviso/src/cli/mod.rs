@@ -11,6 +11,7 @@ mod init;
 mod ltl;
 mod negotiate;
 mod progress;
+mod run;
 mod schema;
 mod sim;
 mod synth;
@@ -46,6 +47,8 @@ enum Command {
     Synth(synth::Arguments),
     /// Run the closed loop with the declared errors and delay, and judge it
     Sim(sim::Arguments),
+    /// Run a controller on JSON lines: a state in, a command out
+    Run(run::Arguments),
     /// Re-check a controller's certificates and strategy, independently of the solvers
     Verify(verify::Arguments),
     /// Write a mission in the format of another tool
@@ -69,6 +72,7 @@ impl Command {
             Self::Check(arguments) => check::run(arguments, answer),
             Self::Synth(arguments) => synth::run(arguments, answer),
             Self::Sim(arguments) => sim::run(arguments, answer),
+            Self::Run(arguments) => run::run(arguments, answer),
             Self::Verify(arguments) => verify::run(arguments, answer),
             Self::Export(arguments) => export::run(arguments, answer),
             Self::Ltl(arguments) => ltl::run(arguments, answer),

@@ -1,7 +1,8 @@
-//! A progress bar on standard error, for work that turns out to be long.
+//! A progress bar on standard error, for work that turns out to be long, or lines for a parent process.
 
+use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Once, OnceLock};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
@@ -11,10 +12,13 @@ use signal_hook::flag;
 
 const SHOW_AFTER: Duration = Duration::from_millis(150);
 const LENGTH: u64 = 1000;
+/// The ROS nodes set this variable for the syntheses that they start.
+const CHILD: &str = "PROVISO_CHILD";
 
 /// Shows nothing unless standard error is a terminal, and clears itself when dropped.
 pub struct Bar {
     began: Instant,
+    is_child: bool,
     shown: OnceLock<ProgressBar>,
     /// Whether Ctrl-C has been caught. From then on it ends the process as usual.
     interrupted: Arc<AtomicBool>,
@@ -22,8 +26,13 @@ pub struct Bar {
 
 impl Bar {
     pub fn new() -> Self {
+        let is_child = std::env::var_os(CHILD).is_some();
+        if is_child {
+            end_with_parent();
+        }
         Self {
             began: Instant::now(),
+            is_child,
             shown: OnceLock::new(),
             interrupted: Arc::default(),
         }
@@ -37,8 +46,24 @@ impl Bar {
     }
 }
 
+/// The parent holds standard input open for as long as it wants an answer.
+fn end_with_parent() {
+    static WATCH: Once = Once::new();
+    WATCH.call_once(|| {
+        std::thread::spawn(|| {
+            let _ = io::copy(&mut io::stdin(), &mut io::sink());
+            std::process::exit(super::answer::Exit::Limit as i32);
+        });
+    });
+}
+
 impl Progress for Bar {
     fn report(&self, stage: &str, fraction: f64) {
+        if self.is_child {
+            let line = serde_json::json!({"stage": stage, "fraction": fraction});
+            let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+            return;
+        }
         if self.began.elapsed() < SHOW_AFTER {
             return;
         }

@@ -13,6 +13,7 @@ mod reference;
 mod refusals;
 mod report;
 mod reuse;
+mod run;
 mod support;
 mod varied;
 mod verify;

@@ -2,22 +2,22 @@
 //!
 //! The volatile one hears every publisher, but nothing from before they met. The transient-local
 //! one hears only latched publishers, with their past. So a latched publisher's new messages
-//! come twice, and r2r does not say who sent them: the twins are paired by value.
+//! come twice, and r2r does not say who sent them: the two copies are paired by value.
 
 use std::collections::VecDeque;
 
-/// How many seconds a message waits for its twin. Twins travel in one datagram as a rule.
+/// How many seconds a message waits for its duplicate. The two travel in one datagram as a rule.
 const WINDOW: f64 = 0.05;
 
-/// Live messages pass at once. Latched ones pass only if no live twin comes.
-pub struct Twins<T> {
-    /// Live messages that were delivered, and whose latched twin may yet come.
+/// Live messages pass at once. Latched ones pass only if no live duplicate comes.
+pub struct QosMerger<T> {
+    /// Live messages that were delivered, and whose latched duplicate may yet come.
     delivered: VecDeque<(f64, T)>,
-    /// Latched messages that are held back, since their live twin may yet come.
+    /// Latched messages that are held back, since their live duplicate may yet come.
     held: VecDeque<(f64, T)>,
 }
 
-impl<T> Default for Twins<T> {
+impl<T> Default for QosMerger<T> {
     fn default() -> Self {
         Self {
             delivered: VecDeque::new(),
@@ -26,14 +26,14 @@ impl<T> Default for Twins<T> {
     }
 }
 
-impl<T: Clone + PartialEq> Twins<T> {
+impl<T: Clone + PartialEq> QosMerger<T> {
     /// A message from the volatile subscription.
     pub fn live(&mut self, now: f64, message: T, deliver: &mut impl FnMut(T)) {
-        // What is held ahead of the twin is older, and the live stream has missed it.
+        // What is held ahead of the duplicate is older, and the live stream has missed it.
         while let Some((_, held)) = self.held.pop_front() {
-            let is_twin = held == message;
+            let is_duplicate = held == message;
             deliver(held);
-            if is_twin {
+            if is_duplicate {
                 return;
             }
         }
@@ -44,8 +44,8 @@ impl<T: Clone + PartialEq> Twins<T> {
     /// A message from the transient-local subscription.
     pub fn latched(&mut self, now: f64, message: T) {
         match self.delivered.iter().position(|(_, live)| *live == message) {
-            Some(twin) => {
-                self.delivered.drain(..=twin);
+            Some(duplicate) => {
+                self.delivered.drain(..=duplicate);
                 // These are older than a message that was already delivered.
                 self.held.clear();
             }
@@ -53,7 +53,7 @@ impl<T: Clone + PartialEq> Twins<T> {
         }
     }
 
-    /// Gives up on overdue twins. A past is delivered whole, so that only its end is acted on.
+    /// Gives up on overdue duplicates. A past is delivered whole, so that only its end is acted on.
     pub fn expire(&mut self, now: f64, deliver: &mut impl FnMut(T)) {
         let overdue = |entry: Option<&(f64, T)>| entry.is_some_and(|(time, _)| now - time > WINDOW);
         while overdue(self.delivered.front()) {
@@ -73,15 +73,15 @@ mod tests {
 
     /// Small letters are live, capitals latched, and a dot is a long pause.
     fn merge(arrivals: &str) -> String {
-        let (mut twins, mut now, mut merged) = (Twins::default(), 0.0, String::new());
+        let (mut merger, mut now, mut merged) = (QosMerger::default(), 0.0, String::new());
         for arrival in arrivals.chars().chain(['.']) {
             let deliver = &mut |message| merged.push(message);
             match arrival {
                 '.' => now += 1.0,
-                'a'..='z' => twins.live(now, arrival, deliver),
-                _ => twins.latched(now, arrival.to_ascii_lowercase()),
+                'a'..='z' => merger.live(now, arrival, deliver),
+                _ => merger.latched(now, arrival.to_ascii_lowercase()),
             }
-            twins.expire(now, deliver);
+            merger.expire(now, deliver);
         }
         merged
     }
@@ -102,7 +102,7 @@ mod tests {
     }
 
     #[test]
-    fn every_interleaving_of_twins_gives_the_sent_order() {
+    fn every_interleaving_of_copies_gives_the_sent_order() {
         let sent = "abaabb";
         for order in (0_u32..1 << 12).filter(|order| order.count_ones() == 6) {
             let (mut live, mut latched) = (sent.chars(), sent.chars());

@@ -2,20 +2,27 @@
 
 /// How serious a [`Code`] is. The numbers are those of `proviso/Status` and of diagnostics.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Level {
+    /// Following the mission.
     Ok = 0,
+    /// Stopped on request, or until an input or the way is there.
     Holding = 1,
+    /// Stopped because the certificate does not cover the situation.
     Fault = 2,
 }
 
-/// The situations that the supervisor tells apart.
+/// The situations that the supervisor tells apart. `docs/ros.md` explains each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+#[allow(missing_docs)]
 pub enum Code {
     Driving,
     Resting,
     WaitingForWorld,
     GivingWay,
     Paused,
+    Released,
     Exited,
     Obstacle,
     WaitingForClock,
@@ -34,15 +41,26 @@ pub enum Code {
     InvalidPose,
     InvalidState,
     InvalidScan,
+    InvalidLine,
     OutsideWinningRegion,
     PoseJump,
+    PoseError,
     AssumptionBroken,
     NoProgress,
 }
 
 impl Code {
-    /// The name on `~/status`, which never changes, and the level.
-    pub fn describe(self) -> (&'static str, Level) {
+    /// Its name in a status, which never changes.
+    pub fn name(self) -> &'static str {
+        self.describe().0
+    }
+
+    /// How serious it is.
+    pub fn level(self) -> Level {
+        self.describe().1
+    }
+
+    fn describe(self) -> (&'static str, Level) {
         use Level::{Fault, Holding, Ok};
         match self {
             Self::Driving => ("driving", Ok),
@@ -50,6 +68,7 @@ impl Code {
             Self::WaitingForWorld => ("waiting_for_world", Ok),
             Self::GivingWay => ("giving_way", Ok),
             Self::Paused => ("paused", Holding),
+            Self::Released => ("released", Holding),
             Self::Exited => ("exited", Holding),
             Self::Obstacle => ("obstacle", Holding),
             Self::WaitingForClock => ("waiting_for_clock", Holding),
@@ -68,8 +87,10 @@ impl Code {
             Self::InvalidPose => ("invalid_pose", Fault),
             Self::InvalidState => ("invalid_state", Fault),
             Self::InvalidScan => ("invalid_scan", Fault),
+            Self::InvalidLine => ("invalid_line", Fault),
             Self::OutsideWinningRegion => ("outside_winning_region", Fault),
             Self::PoseJump => ("pose_jump", Fault),
+            Self::PoseError => ("pose_error", Fault),
             Self::AssumptionBroken => ("assumption_broken", Fault),
             Self::NoProgress => ("no_progress", Fault),
         }
@@ -78,8 +99,11 @@ impl Code {
 
 /// A code, with the evidence for it.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Report {
+    /// The situation.
     pub code: Code,
+    /// The same for a person.
     pub message: String,
     /// What was measured, or 0.
     pub value: f64,
@@ -90,6 +114,7 @@ pub struct Report {
 }
 
 impl Report {
+    /// A report with no measurement.
     pub fn new(code: Code, message: impl Into<String>) -> Self {
         Self {
             code,
@@ -100,7 +125,7 @@ impl Report {
         }
     }
 
-    pub fn measured(self, value: f64, limit: f64) -> Self {
+    pub(crate) fn measured(self, value: f64, limit: f64) -> Self {
         Self {
             value,
             limit,

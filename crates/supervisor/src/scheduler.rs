@@ -7,8 +7,9 @@ const PULL: f64 = 0.1;
 
 /// Beats at a steady rate, and drifts into step with the measurements. Then each is fresh when
 /// it is used, and one wake-up serves both the message and the tick.
-pub struct Metronome {
-    pub period: f64,
+#[derive(Clone, Debug)]
+pub struct TickScheduler {
+    period: f64,
     beat: f64,
     /// The next beat, or an earlier deadline.
     due: f64,
@@ -16,7 +17,8 @@ pub struct Metronome {
     last_measurement: Option<f64>,
 }
 
-impl Metronome {
+impl TickScheduler {
+    /// The first tick is due at once.
     pub fn new(period: f64) -> Self {
         Self {
             period,
@@ -27,15 +29,22 @@ impl Metronome {
         }
     }
 
+    /// Changes the period, from the next beat on.
+    pub fn set_period(&mut self, period: f64) {
+        self.period = period;
+    }
+
     /// The time of the next tick, unless something happens first.
     pub fn due(&self) -> f64 {
         self.due
     }
 
+    /// Whether to tick now.
     pub fn is_due(&self, now: f64) -> bool {
         now >= self.due || now < self.last_tick
     }
 
+    /// Records the arrival of a measurement.
     pub fn measured(&mut self, now: f64) {
         self.last_measurement = Some(now);
         if self.is_near_beat(now) {
@@ -74,16 +83,16 @@ mod tests {
 
     /// The ages of the measurements at the ticks of 20 s at 50 Hz, if each is good for `lifetime`.
     fn ages(interval: u32, lifetime: f64) -> Vec<f64> {
-        let (mut metronome, mut measured, mut ages) = (Metronome::new(0.02), 0.0, Vec::new());
+        let (mut scheduler, mut measured, mut ages) = (TickScheduler::new(0.02), 0.0, Vec::new());
         for instant in 0..200_000 {
             let now = 100.0 + f64::from(instant) * 1e-4;
             if instant % interval == 73 {
                 measured = now;
-                metronome.measured(now);
+                scheduler.measured(now);
             }
-            if metronome.is_due(now) {
+            if scheduler.is_due(now) {
                 let expiry = measured + lifetime;
-                metronome.ticked(now, if expiry > now { expiry } else { f64::INFINITY });
+                scheduler.ticked(now, if expiry > now { expiry } else { f64::INFINITY });
                 ages.push(now - measured);
             }
         }

@@ -2,25 +2,41 @@
 
 use std::collections::HashMap;
 
-use nalgebra::{Isometry3, Quaternion, UnitQuaternion};
+use nalgebra::{Isometry3, Point3, Quaternion, UnitQuaternion, Vector3};
 
-use super::freshness::Timing;
+use crate::freshness::Timing;
 
 /// A rigid transform. One made from bad numbers is all NaN, and so is every product with it.
-pub type Transform = Isometry3<f64>;
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Transform(Isometry3<f64>);
 
-/// Makes a transform from a position and a quaternion in x, y, z, w order.
-pub fn transform(position: [f64; 3], [x, y, z, w]: [f64; 4]) -> Transform {
-    // Normalising turns a zero quaternion into NaN.
-    let rotation = UnitQuaternion::from_quaternion(Quaternion::new(w, x, y, z));
-    Isometry3::from_parts(position.into(), rotation)
+impl Transform {
+    /// From a position, and a quaternion in x, y, z, w order.
+    pub fn new(position: [f64; 3], [x, y, z, w]: [f64; 4]) -> Self {
+        // Normalising turns a zero quaternion into NaN.
+        let rotation = UnitQuaternion::from_quaternion(Quaternion::new(w, x, y, z));
+        Self(Isometry3::from_parts(position.into(), rotation))
+    }
+
+    /// Its x, y and yaw.
+    pub fn planar(&self) -> [f64; 3] {
+        let forward = self.0.rotation * Vector3::x();
+        let position = self.0.translation;
+        [position.x, position.y, forward.y.atan2(forward.x)]
+    }
+
+    /// The x and y of a point in the child frame's plane.
+    pub(crate) fn apply(&self, [x, y]: [f64; 2]) -> [f64; 2] {
+        (self.0 * Point3::new(x, y, 0.0)).xy().into()
+    }
 }
 
-/// The x, y and yaw of a transform.
-pub fn planar(transform: &Transform) -> [f64; 3] {
-    let forward = transform.rotation * nalgebra::Vector3::x();
-    let position = transform.translation;
-    [position.x, position.y, forward.y.atan2(forward.x)]
+impl std::ops::Mul for Transform {
+    type Output = Self;
+
+    fn mul(self, other: Self) -> Self {
+        Self(self.0 * other.0)
+    }
 }
 
 struct Link {
@@ -39,11 +55,11 @@ pub struct Chain {
 
 /// Each frame's link to its parent.
 #[derive(Default)]
-pub struct Frames {
+pub struct TransformTree {
     links: HashMap<String, Link>,
 }
 
-impl Frames {
+impl TransformTree {
     /// Records where `child` is in `parent`.
     pub fn insert(
         &mut self,
@@ -75,15 +91,14 @@ impl Frames {
         let mut timing = None::<Timing>;
         let mut climb = |from| {
             let below = self.ancestors(from).take_while(|frame| *frame != meeting);
-            below.fold(Transform::identity(), |product, frame| {
+            below.fold(Transform::default(), |product, frame| {
                 let link = &self.links[frame];
-                let made = |t: &Timing| t.stamp.min(t.received);
                 let both = timing.into_iter().chain(link.timing);
-                timing = both.min_by(|a, b| made(a).total_cmp(&made(b)));
+                timing = both.min_by(|a, b| a.measured().total_cmp(&b.measured()));
                 link.transform * product
             })
         };
-        let transform = climb(target).inverse() * climb(source);
+        let transform = Transform(climb(target).0.inverse()) * climb(source);
         Some(Chain { transform, timing })
     }
 
@@ -95,7 +110,7 @@ impl Frames {
 }
 
 /// Drivers ported from ROS 1 still begin frame names with a slash.
-fn bare(frame: &str) -> &str {
+pub fn bare(frame: &str) -> &str {
     frame.trim_start_matches('/')
 }
 
@@ -106,7 +121,7 @@ pub mod tests {
     use super::*;
 
     pub fn at(x: f64, y: f64, yaw: f64) -> Transform {
-        transform(
+        Transform::new(
             [x, y, 0.0],
             [0.0, 0.0, (yaw / 2.0).sin(), (yaw / 2.0).cos()],
         )
@@ -118,12 +133,14 @@ pub mod tests {
 
     #[test]
     fn a_chain_composes_through_a_common_ancestor() {
-        let mut frames = Frames::default();
+        let mut frames = TransformTree::default();
         frames.insert("earth", "map", at(1.0, 0.0, 0.0), None);
         frames.insert("/earth", "site", at(0.0, 2.0, FRAC_PI_2), timing(5.0, 5.0));
         frames.insert("site", "odom", at(3.0, 0.0, 0.0), timing(7.0, 7.0));
         let chain = frames.lookup("map", "/odom").unwrap();
-        for (found, expected) in planar(&chain.transform)
+        for (found, expected) in chain
+            .transform
+            .planar()
             .into_iter()
             .zip([-1.0, 5.0, FRAC_PI_2])
         {
@@ -139,7 +156,7 @@ pub mod tests {
 
     #[test]
     fn a_repeated_stamp_keeps_its_first_arrival() {
-        let mut frames = Frames::default();
+        let mut frames = TransformTree::default();
         frames.insert("map", "odom", at(0.0, 0.0, 0.0), timing(9.0, 8.0));
         frames.insert("map", "odom", at(0.0, 0.0, 0.0), timing(9.0, 8.9));
         assert_eq!(
@@ -150,10 +167,10 @@ pub mod tests {
 
     #[test]
     fn loops_end_and_zero_quaternions_are_not_numbers() {
-        let mut frames = Frames::default();
+        let mut frames = TransformTree::default();
         frames.insert("a", "b", at(0.0, 0.0, 0.0), None);
         frames.insert("b", "a", at(0.0, 0.0, 0.0), None);
         assert!(frames.lookup("map", "a").is_none());
-        assert!(planar(&transform([0.0; 3], [0.0; 4]))[2].is_nan());
+        assert!(Transform::new([0.0; 3], [0.0; 4]).planar()[2].is_nan());
     }
 }

@@ -2,10 +2,10 @@
 
 use proviso_runtime::pact::{Signal, Stranger};
 
-use super::Pilot;
-use super::report::{Code, Report};
+use crate::Supervisor;
+use crate::report::{Code, Report};
 
-/// After this many seconds the status speaks of a silent peer. Nothing else rests on it.
+/// After this many seconds the status speaks of a silent peer. Soundness does not need it.
 const SILENCE: f64 = 1.0;
 
 /// When the other robot, and when a stranger, was last heard.
@@ -17,19 +17,20 @@ pub struct Peer {
     answered: Option<f64>,
 }
 
-impl Pilot {
-    pub fn hear_peer(&mut self, now: f64, signal: &Signal) {
-        match self.supervisor.hear_peer(signal) {
-            Ok(()) => self.peer.heard = Some(now),
-            Err(why) => return self.peer.stranger = Some((now, why)),
-        }
-        if (self.supervisor.signal()).is_some_and(|it| it.incarnation == signal.peer_incarnation) {
+impl Supervisor {
+    /// Takes the signal of the other robot of a fleet.
+    pub fn hear_peer(&mut self, now: f64, signal: &Signal) -> Result<(), Stranger> {
+        (self.runtime.hear_peer(signal))
+            .inspect_err(|why| self.peer.stranger = Some((now, *why)))?;
+        self.peer.heard = Some(now);
+        if (self.runtime.signal()).is_some_and(|it| it.incarnation == signal.peer_incarnation) {
             self.peer.answered = Some(now);
         }
+        Ok(())
     }
 
-    pub(super) fn giving_way(&self, now: f64) -> Report {
-        let pact = self.supervisor.controller().pact();
+    pub(crate) fn giving_way(&self, now: f64) -> Report {
+        let pact = self.runtime.controller().pact();
         let name = pact.map_or("the other robot", |pact| &pact.peer().name);
         let is_recent = |time: &f64| (now - time).abs() <= SILENCE;
         let waiting = |why: &str| {

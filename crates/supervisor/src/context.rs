@@ -5,13 +5,20 @@ use proviso_model::{Context, ContextNames, Mission};
 /// Changes by name, which count as one step.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Change {
-    pub mode: Option<String>,
-    pub flags: Vec<(String, bool)>,
+    mode: Option<String>,
+    flags: Vec<(String, bool)>,
+}
+
+impl Change {
+    /// The mode to switch to, if any, and the new values of flags.
+    pub fn new(mode: Option<String>, flags: Vec<(String, bool)>) -> Self {
+        Self { mode, flags }
+    }
 }
 
 /// A context whose parts may still be unknown.
 #[derive(Clone, Debug)]
-pub struct Heard {
+pub struct KnownContext {
     names: ContextNames,
     /// Where a part is unknown, this has the start's value.
     context: Context,
@@ -19,9 +26,9 @@ pub struct Heard {
     flag_known: Vec<bool>,
 }
 
-impl Heard {
+impl KnownContext {
     /// Nothing heard yet. A flag bound to the scan is never assumed: the robot would drive blind.
-    pub fn new(mission: &Mission, assume_start: bool) -> Self {
+    pub(crate) fn new(mission: &Mission, assume_start: bool) -> Self {
         let names = mission.context.clone();
         let mut flag_known = vec![assume_start; names.flags.len()];
         for binding in &names.from_scan {
@@ -36,7 +43,7 @@ impl Heard {
     }
 
     /// Takes over, by name, what was heard for another mission.
-    pub fn inherit(&mut self, old: &Self) -> Result<(), String> {
+    pub(crate) fn inherit(&mut self, old: &Self) -> Result<(), String> {
         let mode = old.mode().filter(|_| !self.names.modes.is_empty());
         let flags = old
             .flags()
@@ -49,7 +56,7 @@ impl Heard {
     }
 
     /// Makes all of a change or none of it, and says whether anything is new.
-    pub fn apply(&mut self, change: &Change) -> Result<bool, String> {
+    pub(crate) fn apply(&mut self, change: &Change) -> Result<bool, String> {
         let mode = change.mode.as_deref();
         let mode = mode
             .map(|name| index("mode", name, &self.names.modes))
@@ -75,6 +82,17 @@ impl Heard {
         Ok(new)
     }
 
+    /// Takes a whole context of the mission's, and says whether anything is new.
+    pub(crate) fn set(&mut self, context: &Context) -> bool {
+        let new = !self.mode_known || self.flag_known.contains(&false) || self.context != *context;
+        if new {
+            self.context.clone_from(context);
+            self.mode_known = true;
+            self.flag_known.fill(true);
+        }
+        new
+    }
+
     /// The context, with the start's values for whatever is [`Self::missing`].
     pub fn context(&self) -> &Context {
         &self.context
@@ -92,7 +110,7 @@ impl Heard {
                 .iter()
                 .any(|binding| binding.flag == flag)
             {
-                true => format!("a scan to read {name} from"),
+                true => format!("a scan that shows whether {name} holds, or flags/{name}"),
                 false => format!("flags/{name}"),
             }
         });
@@ -101,13 +119,15 @@ impl Heard {
             .reduce(|a, b| format!("{a} and {b}"))
     }
 
+    /// The mode, if it is known.
     pub fn mode(&self) -> Option<&str> {
         let mode = self.context.mode.filter(|_| self.mode_known)?;
         Some(&self.names.modes[mode])
     }
 
+    /// The value of the flag with this index, if it is known.
     pub fn flag(&self, flag: usize) -> Option<bool> {
-        self.flag_known[flag].then(|| self.context.flags[flag])
+        self.flag_known.get(flag)?.then(|| self.context.flags[flag])
     }
 
     /// The known flags and their values.
@@ -133,11 +153,11 @@ fn index(kind: &str, name: &str, names: &[String]) -> Result<usize, String> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::pilot::tests::{change, corridor};
+    use crate::tests::{change, corridor};
 
     #[test]
     fn it_names_what_is_still_unheard() {
-        let mut heard = Heard::new(&corridor(&[]), false);
+        let mut heard = KnownContext::new(&corridor(&[]), false);
         assert_eq!(
             heard.missing().unwrap(),
             "a mode (go_west, go_east) and flags/closed"
@@ -150,7 +170,7 @@ mod tests {
 
     #[test]
     fn a_bad_change_changes_nothing() {
-        let mut heard = Heard::new(&corridor(&[]), true);
+        let mut heard = KnownContext::new(&corridor(&[]), true);
         let before = heard.context().clone();
         let refusal = heard
             .apply(&change("fly", &[("closed", true)]))
@@ -175,23 +195,23 @@ mod tests {
             "flags: [closed], from_scan: {closed: door}",
         )]);
         assert_eq!(
-            Heard::new(&mission, true).missing().unwrap(),
-            "a scan to read closed from"
+            KnownContext::new(&mission, true).missing().unwrap(),
+            "a scan that shows whether closed holds, or flags/closed"
         );
     }
 
     #[test]
     fn another_mission_inherits_by_name() {
-        let mut old = Heard::new(&corridor(&[]), false);
+        let mut old = KnownContext::new(&corridor(&[]), false);
         old.apply(&change("go_east", &[("closed", true)])).unwrap();
-        let mut new = Heard::new(
+        let mut new = KnownContext::new(
             &corridor(&[("[go_west, go_east]", "[go_east, go_west]")]),
             false,
         );
         new.inherit(&old).unwrap();
         assert_eq!((new.context().mode, new.flag(0)), (Some(0), Some(true)));
         assert!(
-            Heard::new(&corridor(&[("go_east", "go_far")]), false)
+            KnownContext::new(&corridor(&[("go_east", "go_far")]), false)
                 .inherit(&old)
                 .is_err()
         );

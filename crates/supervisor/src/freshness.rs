@@ -1,17 +1,31 @@
 //! How old an input is.
 
-use super::report::{Code, Report};
+use crate::report::{Code, Report};
 
 /// Stamps this many seconds from the present come from another kind of clock.
 const OTHER_EPOCH: f64 = 86_400.0;
 /// A simulator's stamps may run ahead of its `/clock` by one update of that.
 const MAX_LEAD: f64 = 0.25;
+/// An age that equals its limit is within it, also when stamps count from 1970.
+const ROUNDING: f64 = 1e-6;
 
-/// When a measurement says it was made, and when it came, both by the ROS clock.
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// When a measurement says it was made, and when it came, in seconds.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Timing {
-    pub stamp: f64,
-    pub received: f64,
+    pub(crate) stamp: f64,
+    pub(crate) received: f64,
+}
+
+impl Timing {
+    /// `stamp` is by the sender's clock, and `received` by the supervisor's.
+    pub fn new(stamp: f64, received: f64) -> Self {
+        Self { stamp, received }
+    }
+
+    /// The time from which its age runs. No stamp makes it younger than its arrival.
+    pub(crate) fn measured(self) -> f64 {
+        self.stamp.min(self.received)
+    }
 }
 
 /// The age limit of one input.
@@ -27,9 +41,9 @@ pub struct AgeLimit {
 }
 
 impl AgeLimit {
-    /// The time at which a measurement becomes too old. No stamp makes it younger than its arrival.
+    /// The time at which a measurement becomes too old.
     pub fn expiry(&self, timing: Timing) -> f64 {
-        timing.stamp.min(timing.received) + self.seconds
+        timing.measured() + self.seconds + ROUNDING
     }
 
     /// Fails if the measurement, called `what`, is too old or is stamped by another clock.
@@ -45,13 +59,14 @@ impl AgeLimit {
         }
         if -lag > MAX_LEAD && !self.postdated {
             let message = format!(
-                "{what} is stamped {:.3} s in the future: synchronise the clocks, and check use_sim_time",
+                "{what} is stamped {:.3} s in the future, so its sender's clock is that far ahead: \
+                 synchronise the clocks, for example with chrony, and check use_sim_time",
                 -lag
             );
             return Err(Report::new(Code::ClockMismatch, message).measured(-lag, MAX_LEAD));
         }
         if now >= self.expiry(timing) || now < timing.received - MAX_LEAD {
-            let age = (now - timing.stamp.min(timing.received)).abs();
+            let age = (now - timing.measured()).abs();
             let (limit, source) = (self.seconds, self.source);
             let message = format!("{what} is {age:.3} s old; {source} allows {limit:.3} s");
             return Err(Report::new(self.code, message).measured(age, limit));
