@@ -1,10 +1,8 @@
 """Exports a mission's world, and runs the mission in Gazebo Harmonic through ros_gz."""
 
-import atexit
 import shlex
-import shutil
 import subprocess
-import tempfile
+import sys
 from pathlib import Path
 
 from ament_index_python.packages import get_package_prefix, get_package_share_directory
@@ -14,12 +12,14 @@ from launch_ros.actions import Node
 from launch import Action, LaunchContext, LaunchDescription
 
 SHARE = Path(get_package_share_directory("proviso"))
+sys.path.insert(0, str(SHARE / "launch"))
+
+import common  # noqa: E402
 
 
 def gazebo(context: LaunchContext) -> list[Action]:
-    given = context.launch_configurations
-    folder = Path(tempfile.mkdtemp(prefix="proviso-gazebo-"))
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    given = common.arguments(context.launch_configurations)
+    folder = common.temporary_folder()
     proviso = Path(get_package_prefix("proviso")) / "lib/proviso/proviso"
     subprocess.run([proviso, "export", "gazebo", "-o", folder, "--", given["mission"]], check=True)
 
@@ -33,9 +33,8 @@ def gazebo(context: LaunchContext) -> list[Action]:
     bridge = Node(
         package="ros_gz_bridge",
         executable="parameter_bridge",
-        namespace=given["namespace"],
-        remappings=[("/tf", "tf")],
         parameters=[{"config_file": str(folder / "bridge.yaml")}],
+        **common.wiring(given),
     )
     return [simulation, bridge]
 
@@ -46,7 +45,6 @@ def generate_launch_description() -> LaunchDescription:
         [
             DeclareLaunchArgument("mission", default_value=example, description="A robot's mission with a start."),
             DeclareLaunchArgument("headless", default_value="false", choices=["true", "false"]),
-            DeclareLaunchArgument("namespace", default_value="", description="The namespace of all nodes."),
             DeclareLaunchArgument("assume_start_context", default_value="true"),
             DeclareLaunchArgument("use_sim_time", default_value="true"),
             OpaqueFunction(function=gazebo),

@@ -1,8 +1,8 @@
 """Runs a mission on a real robot, beside Nav2's map server and AMCL. Start the robot's drivers first."""
 
+import sys
 from pathlib import Path
 
-import yaml
 from ament_index_python.packages import get_package_share_directory
 from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, OpaqueFunction
 from launch_ros.actions import Node
@@ -10,47 +10,48 @@ from launch_ros.actions import Node
 from launch import Action, LaunchContext, LaunchDescription
 
 SHARE = Path(get_package_share_directory("proviso"))
+sys.path.insert(0, str(SHARE / "launch"))
 
-
-def map_file(given: dict[str, str]) -> Path:
-    """The map to localise on: by default the mission's own, so that the two frames agree."""
-    if given["map"]:
-        return Path(given["map"]).resolve(strict=True)
-    if given["mission"]:
-        mission = Path(given["mission"])
-        world = yaml.safe_load(mission.read_bytes()).get("world") or {}
-        if "map" in world:
-            return (mission.parent / Path(world["map"]).expanduser()).resolve(strict=True)
-    raise RuntimeError("AMCL needs a map: give map:=FILE, a mission that names one, or localization:=false")
+import common  # noqa: E402
 
 
 def localization(context: LaunchContext) -> list[Action]:
-    given = context.launch_configurations
+    given = common.arguments(context.launch_configurations)
     if given["localization"] == "false":
         return []
     use_sim_time = given.get("use_sim_time", "false").lower() == "true"
-    common = {"namespace": given["namespace"], "remappings": [("/tf", "tf"), ("/tf_static", "tf_static")]}
+    wiring, served = common.wiring(given), str(common.map_for_amcl(common.map_file(given)))
+    files = [common.existing(given["amcl_params_file"])] if given["amcl_params_file"] else []
     return [
         Node(
             package="nav2_map_server",
             executable="map_server",
             name="map_server",
-            parameters=[{"yaml_filename": str(map_file(given)), "use_sim_time": use_sim_time}],
-            **common,
+            parameters=[{"yaml_filename": served, "frame_id": given["map_frame"], "use_sim_time": use_sim_time}],
+            **wiring,
         ),
         Node(
             package="nav2_amcl",
             executable="amcl",
             name="amcl",
-            parameters=[SHARE / "config/amcl.yaml", {"use_sim_time": use_sim_time}],
-            **common,
+            parameters=[
+                SHARE / "config/amcl.yaml",
+                {
+                    "global_frame_id": given["map_frame"],
+                    "odom_frame_id": given["odom_frame"],
+                    "base_frame_id": given["base_frame"],
+                    "use_sim_time": use_sim_time,
+                },
+                *files,
+            ],
+            **wiring,
         ),
         Node(
             package="nav2_lifecycle_manager",
             executable="lifecycle_manager",
             name="lifecycle_manager_localization",
             parameters=[{"autostart": True, "node_names": ["map_server", "amcl"], "use_sim_time": use_sim_time}],
-            **common,
+            **wiring,
         ),
     ]
 
@@ -60,7 +61,7 @@ def generate_launch_description() -> LaunchDescription:
         [
             DeclareLaunchArgument("mission", default_value="", description="A mission, to synthesise at start-up."),
             DeclareLaunchArgument("map", default_value="", description="A Nav2 map; by default the mission's."),
-            DeclareLaunchArgument("namespace", default_value="", description="The namespace of all nodes."),
+            DeclareLaunchArgument("amcl_params_file", default_value="", description="More parameters for AMCL."),
             DeclareLaunchArgument(
                 "localization",
                 default_value="true",

@@ -1,5 +1,6 @@
 """Runs a mission against the built-in simulator."""
 
+import sys
 from pathlib import Path
 
 from ament_index_python.packages import get_package_share_directory
@@ -9,6 +10,9 @@ from launch_ros.actions import Node
 from launch import Action, LaunchContext, LaunchDescription
 
 SHARE = Path(get_package_share_directory("proviso"))
+sys.path.insert(0, str(SHARE / "launch"))
+
+import common  # noqa: E402
 
 
 def simulator(context: LaunchContext) -> list[Action]:
@@ -16,8 +20,6 @@ def simulator(context: LaunchContext) -> list[Action]:
     node = Node(
         package="proviso",
         executable="simulator",
-        namespace=given["namespace"],
-        remappings=[("/tf", "tf"), ("/tf_static", "tf_static")],
         parameters=[
             {
                 "controller": given["controller"],
@@ -28,6 +30,7 @@ def simulator(context: LaunchContext) -> list[Action]:
             }
         ],
         on_exit=Shutdown(),
+        **common.wiring(given),
     )
     return [node]
 
