@@ -60,7 +60,7 @@ class Harmonic:
 @pytest.fixture
 def harmonic(tmp_path):
     if "PROVISO_HARMONIC" not in os.environ:
-        pytest.skip("needs scripts/test --harmonic")
+        pytest.skip("needs scripts/test --gazebo")
     require_isolation()
     harmonic = Harmonic(Path(os.environ["PROVISO_HARMONIC"]), tmp_path)
     yield harmonic

@@ -1,4 +1,4 @@
-"""Missions to export, and a trip through one, for both generations of Gazebo."""
+"""Missions to export, and a trip through one."""
 
 import json
 import math
