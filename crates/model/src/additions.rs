@@ -8,7 +8,6 @@
 //! The encoding is free to change: it is never saved, and reading a bundle works it out again.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -32,7 +31,7 @@ pub(crate) struct Additions {
 
 impl Additions {
     pub fn put_in(&self, bundle: &mut Bundle) {
-        bundle.files.remove(BUNDLED);
+        remove_from(bundle);
         if *self != Self::default() {
             let bytes = postcard::to_stdvec(self).expect("every sequence knows its length");
             bundle.files.insert(BUNDLED.into(), bytes);
@@ -40,19 +39,14 @@ impl Additions {
     }
 }
 
+pub(crate) fn remove_from(bundle: &mut Bundle) {
+    bundle.files.remove(BUNDLED);
+}
+
 impl Mission {
     /// Decodes the newer keys. It allocates only if the mission has a list or a name among them.
     pub(crate) fn additions(&self) -> Additions {
         let bytes = self.bundle.files.get(BUNDLED);
         (bytes.and_then(|bytes| postcard::from_bytes(bytes).ok())).unwrap_or_default()
-    }
-
-    /// The bundle to save, from which [`Self::from_bundle`] gives this mission again.
-    pub fn to_bundle(&self) -> Arc<Bundle> {
-        let mut bundle = Arc::clone(&self.bundle);
-        if bundle.files.contains_key(BUNDLED) {
-            Arc::make_mut(&mut bundle).files.remove(BUNDLED);
-        }
-        bundle
     }
 }

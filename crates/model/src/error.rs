@@ -91,6 +91,9 @@ impl Error {
             ""
         };
         self.help(match nearest_name(name, known.iter().copied()) {
+            Some(nearest) if nearest.to_lowercase() == name.to_lowercase() => {
+                format!("letter case matters: did you mean {}?", quoted(nearest))
+            }
             Some(nearest) => format!("did you mean {}?", quoted(nearest)),
             None if known.is_empty() => format!("there are no {plural}"),
             None => format!("the {plural} are {}{more}", listed.join(", ")),

@@ -5,6 +5,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use crate::edition::Edition;
 use crate::error::{Error, Result};
 use crate::limits;
 
@@ -12,6 +13,7 @@ use crate::limits;
 pub(crate) struct Files {
     folder: Option<PathBuf>,
     pub kept: BTreeMap<String, Vec<u8>>,
+    pub edition: Edition,
 }
 
 impl Files {
@@ -19,11 +21,22 @@ impl Files {
         Self {
             folder: Some(folder.to_owned()),
             kept: BTreeMap::new(),
+            edition: Edition::newest(),
         }
     }
 
-    pub fn bundled(kept: BTreeMap<String, Vec<u8>>) -> Self {
-        Self { folder: None, kept }
+    pub fn bundled(file_name: &str, kept: BTreeMap<String, Vec<u8>>) -> Result<Self> {
+        Ok(Self {
+            folder: None,
+            edition: Edition::recorded(file_name, &kept)?,
+            kept,
+        })
+    }
+
+    /// What a bundle must hold to be read in the same way again.
+    pub fn into_bundled(mut self) -> BTreeMap<String, Vec<u8>> {
+        self.edition.record(&mut self.kept);
+        self.kept
     }
 
     /// Where `reference` is on this machine.

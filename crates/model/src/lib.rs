@@ -6,6 +6,8 @@ mod additions;
 mod atomic_write;
 mod bundle;
 pub mod discrete;
+mod edition;
+mod edits;
 mod error;
 mod expression;
 mod files;

@@ -34,7 +34,8 @@ pub struct Mission {
     pub crossing: Option<Crossing>,
     /// What the reader accepted but the user should know.
     pub warnings: Vec<String>,
-    /// The files it was read from. Changing the other fields does not change it.
+    /// The files it was read from. Changing the other fields does not change it;
+    /// [`Self::to_bundle`] includes such changes.
     pub bundle: Arc<Bundle>,
 }
 

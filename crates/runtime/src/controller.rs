@@ -13,6 +13,9 @@ use crate::pact::Pact;
 use crate::polytope::{self, PolytopeController};
 use crate::tube::TubeController;
 
+/// In place of an engine, in a file that holds only the reason why its mission could not be saved.
+const UNSAVED: &str = "unsaved";
+
 /// A synthesised controller. It is self-contained: the mission and its maps are part of it.
 #[derive(Clone, Debug)]
 pub struct Controller {
@@ -87,6 +90,10 @@ impl Controller {
     /// Reads the contents of a controller file.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, FileError> {
         let contents = Contents::open(bytes)?;
+        if contents.engine == UNSAVED {
+            let why = String::from_utf8_lossy(contents.mission);
+            return Err(file::damaged(why.replace(char::is_control, " ")));
+        }
         let (body, mission) = std::thread::scope(|scope| {
             let body = scope.spawn(|| unpack_body(&contents));
             let mission = unpack_mission(&contents);
@@ -97,9 +104,17 @@ impl Controller {
     }
 
     /// The contents of its file. Equal controllers give equal bytes.
+    ///
+    /// If the mission was edited in a way that [cannot be saved](Mission::to_bundle), loading
+    /// these bytes fails and says so. [`Self::save`] fails at once.
     pub fn to_bytes(&self) -> Vec<u8> {
+        self.encode()
+            .unwrap_or_else(|why| Contents::seal(UNSAVED, why.to_string().as_bytes(), Vec::new()))
+    }
+
+    fn encode(&self) -> Result<Vec<u8>, proviso_model::Error> {
         std::thread::scope(|scope| {
-            let mission = scope.spawn(|| file::pack(&*self.mission.to_bundle()));
+            let mission = scope.spawn(|| self.mission.to_bundle().map(|it| file::pack(&*it)));
             let (engine, body) = match &self.body {
                 Body::Funnel(body) => match (&self.pact, body.tables()) {
                     (pact, Some(tables)) => (
@@ -114,13 +129,20 @@ impl Controller {
                 Body::Grid(body) => ("grid", file::pack(body)),
                 Body::Discrete(body) => ("discrete", file::pack(body)),
             };
-            Contents::seal(engine, &mission.join().expect("packing cannot fail"), body)
+            Ok(Contents::seal(
+                engine,
+                &mission.join().expect("packing does not panic")?,
+                body,
+            ))
         })
     }
 
     /// Writes its file, or leaves `path` as it was.
     pub fn save(&self, path: &Path) -> io::Result<()> {
-        write_atomically(path, &self.to_bytes())
+        let bytes = self
+            .encode()
+            .map_err(|why| io::Error::new(io::ErrorKind::InvalidInput, why));
+        write_atomically(path, &bytes?)
     }
 
     /// The mission that it was made for.
@@ -139,10 +161,13 @@ impl Controller {
     }
 
     /// What whoever runs it should know: that it is from an earlier release, whose proof of some of
-    /// its rules does not cover the real system.
+    /// its rules does not cover the real system, or which read its maps otherwise.
     pub fn warning(&self) -> Option<String> {
         let is_old = matches!(&self.body, Body::Funnel(body) if body.tables().is_none());
-        is_old.then(|| crate::funnel::warning_of_estimates(&self.mission))?
+        let of_rules = is_old.then(|| crate::funnel::warning_of_estimates(&self.mission));
+        let of_files = self.mission.outdated_readings().map(str::to_owned);
+        let warnings = of_rules.flatten().into_iter().chain(of_files);
+        warnings.reduce(|all, next| format!("{all}; {next}"))
     }
 
     /// What a policy does, in the mission's names. Empty for an unknown policy.

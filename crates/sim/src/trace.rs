@@ -1,8 +1,9 @@
 //! The record of a run, and its CSV form.
 
+use std::collections::HashSet;
 use std::fmt::Write;
 
-use proviso_model::Context;
+use proviso_model::{Context, Mission};
 use proviso_runtime::{Controller, Decision, Status};
 
 /// The true state and the decision in each control period.
@@ -98,16 +99,15 @@ impl Trace {
     pub fn to_csv(&self, controller: &Controller) -> String {
         let mission = controller.mission();
         let names = &mission.context;
-        let mut header = vec!["t"];
-        header.extend(mission.system.state_names());
-        header.extend(mission.system.input_names());
-        header.extend(names.modes.first().map(|_| "mode"));
-        header.extend(names.flags.iter().chain(&names.outputs).map(String::as_str));
         let mut csv = String::new();
-        header
-            .iter()
-            .for_each(|name| push_text(&mut csv, name, ','));
-        csv += "policy\n";
+        let header = columns(mission);
+        for (index, name) in header.iter().enumerate() {
+            push_text(
+                &mut csv,
+                name,
+                if index + 1 < header.len() { ',' } else { '\n' },
+            );
+        }
         for Row {
             time,
             state,
@@ -146,6 +146,42 @@ impl Trace {
     }
 }
 
+/// The header. A name that is taken gets its kind in front, as in `flag.x`.
+fn columns(mission: &Mission) -> Vec<String> {
+    let (system, names) = (&mission.system, &mission.context);
+    let mode = Vec::from_iter(names.modes.first().map(|_| "mode"));
+    let [flags, outputs] =
+        [&names.flags, &names.outputs].map(|it| it.iter().map(String::as_str).collect());
+    let groups = [
+        (None, vec!["t"]),
+        (Some("state"), system.state_names()),
+        (Some("input"), system.input_names()),
+        (None, mode.clone()),
+        (Some("flag"), flags),
+        (Some("output"), outputs),
+        (None, vec!["policy"]),
+    ];
+    let mut claimed: HashSet<&str> = mode.into_iter().chain(["t", "policy"]).collect();
+    let mut taken: HashSet<String> = groups
+        .iter()
+        .flat_map(|it| &it.1)
+        .map(|it| (*it).into())
+        .collect();
+    let mut header = Vec::new();
+    for (kind, group) in &groups {
+        for name in group {
+            let mut column = (*name).to_owned();
+            if let Some(kind) = kind.filter(|_| !claimed.insert(name)) {
+                while !taken.insert(column.clone()) {
+                    column = format!("{kind}.{column}");
+                }
+            }
+            header.push(column);
+        }
+    }
+    header
+}
+
 /// Writes a field that stays text: a spreadsheet would run one that looks like a formula.
 fn push_text(csv: &mut String, text: &str, end: char) {
     let is_formula =
@@ -161,6 +197,18 @@ fn push_text(csv: &mut String, text: &str, end: char) {
 
 #[cfg(test)]
 mod tests {
+    #[test]
+    fn columns_have_distinct_names() {
+        let text = "format: 1
+system: {model: affine, state: {t: [0, 1], x: [0, 1]}, input: {mode: [0, 1]}, A: [[0, 0], [0, 0]], B: [[1], [1]]}
+context: {modes: [m], flags: [x, flag.x], outputs: [policy]}";
+        let header = super::columns(&proviso_model::Mission::parse(text, "").unwrap());
+        assert_eq!(
+            header.join(" "),
+            "t state.t x input.mode mode flag.flag.x flag.x output.policy policy"
+        );
+    }
+
     #[test]
     fn names_stay_text() {
         let mut csv = String::new();

@@ -173,11 +173,10 @@ fn atom(side: &Listing, output: usize) -> String {
     }
 }
 
+#[proviso_testing::needs(python)]
 #[test]
 fn spot_reads_the_same_promises_from_the_hoa_files() {
-    let Some(python) = std::env::var_os("PROVISO_PYTHON") else {
-        return println!("skipped: PROVISO_PYTHON does not name a Python with Spot");
-    };
+    let python = std::env::var_os("PROVISO_PYTHON").expect("PROVISO_PYTHON is set");
     let mut random = ChaCha8Rng::seed_from_u64(0);
     let (mut listening, mut refused) = (0, 0);
     for text in [PACKETS, QUEUE, &queue_file([5, 3, 3])] {

@@ -302,11 +302,10 @@ fn a_condition_with_many_colours_needs_no_deep_stack() {
     assert_eq!(solve(file.game()).winner(0), Even);
 }
 
+#[proviso_testing::needs(corpus)]
 #[test]
 fn the_benchmark_games_have_the_published_winners() {
-    let Some(corpus) = std::env::var_os("PROVISO_CORPUS") else {
-        return println!("skipped: PROVISO_CORPUS is not set");
-    };
+    let corpus = std::env::var_os("PROVISO_CORPUS").expect("PROVISO_CORPUS is set");
     let folder = PathBuf::from(corpus).join("benchmarks/parity");
     let answers = std::fs::read_to_string(folder.join("answers.tsv")).unwrap();
     for row in answers.lines().skip(1) {

@@ -3,12 +3,9 @@
 use std::io::Write;
 use std::process::{Command, Stdio};
 
-/// What `script` prints when given `input`; `None` if there is no Python with Spot.
-pub fn ask_python(script: &str, input: &serde_json::Value) -> Option<String> {
-    let Some(python) = std::env::var_os("PROVISO_PYTHON") else {
-        println!("skipped: PROVISO_PYTHON does not name a Python with Spot");
-        return None;
-    };
+/// What `script` prints when given `input`.
+pub fn ask_python(script: &str, input: &serde_json::Value) -> String {
+    let python = std::env::var_os("PROVISO_PYTHON").expect("PROVISO_PYTHON is set");
     let mut judge = Command::new(python)
         .args(["-c", script])
         .stdin(Stdio::piped())
@@ -23,5 +20,5 @@ pub fn ask_python(script: &str, input: &serde_json::Value) -> Option<String> {
         .write_all(input.as_bytes())
         .unwrap();
     let output = judge.wait_with_output().unwrap();
-    Some(String::from_utf8_lossy(&output.stdout).trim().to_owned())
+    String::from_utf8_lossy(&output.stdout).trim().to_owned()
 }

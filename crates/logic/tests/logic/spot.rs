@@ -6,6 +6,7 @@ use rand::Rng;
 use crate::python::ask_python;
 use crate::random::{ATOMS, formula, seeds};
 
+#[proviso_testing::needs(python)]
 #[test]
 fn spot_finds_the_same_languages() {
     let alphabet = Alphabet::new(&ATOMS).unwrap();
@@ -18,7 +19,6 @@ fn spot_finds_the_same_languages() {
             (formula.to_string(), hoa.unwrap())
         })
         .collect();
-    if let Some(answer) = ask_python(include_str!("same_language.py"), &serde_json::json!(cases)) {
-        assert_eq!(answer, format!("{} agree", cases.len()));
-    }
+    let answer = ask_python(include_str!("same_language.py"), &serde_json::json!(cases));
+    assert_eq!(answer, format!("{} agree", cases.len()));
 }

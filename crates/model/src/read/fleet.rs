@@ -26,7 +26,7 @@ pub(crate) const FLEET: &[Key] = &[
 ];
 
 /// Where a bundle keeps the crossing's shape. No file can have this name.
-pub(super) const BUNDLED_CROSSING: &str = "\0crossing";
+pub(crate) const BUNDLED_CROSSING: &str = "\0crossing";
 
 impl Fleet {
     /// Whether the file is meant to be a fleet. A pipe is left unread, and is not.

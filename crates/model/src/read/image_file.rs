@@ -10,7 +10,12 @@ use crate::error::{Error, Result};
 use crate::limits;
 use crate::yaml::Node;
 
-/// Decodes a PNM, PNG or BMP file. Errors point at `reference`.
+const FORMATS: [ImageFormat; 6] = {
+    use ImageFormat::*;
+    [Pnm, Png, Bmp, Jpeg, Tiff, Gif]
+};
+
+/// Decodes a PNM, PNG, BMP, JPEG, TIFF or GIF file. Errors point at `reference`.
 pub(super) fn open(bytes: &[u8], reference: &Node) -> Result<DynamicImage> {
     let damaged = |error: ImageError| -> Error {
         match error {
@@ -18,18 +23,23 @@ pub(super) fn open(bytes: &[u8], reference: &Node) -> Result<DynamicImage> {
             ImageError::Limits(_) => reference
                 .error("decoding the image passes the memory limit")
                 .limit(),
+            ImageError::Unsupported(error) => reference
+                .error(format!("the image cannot be read: {error}"))
+                .help("convert it to PGM or PNG"),
             error => reference.error(format!("the image is damaged: {error}")),
         }
     };
     let bytes = &*repaired(bytes);
     let format = match image::guess_format(bytes) {
-        Ok(format @ (ImageFormat::Pnm | ImageFormat::Png | ImageFormat::Bmp)) => format,
+        Ok(format) if FORMATS.contains(&format) => format,
         Ok(other) => {
             return Err(reference
                 .error(format!("the image's format is {other:?}"))
                 .help("convert it to PGM, PNG or BMP"));
         }
-        Err(_) => return Err(reference.error("the file is not a PGM, PNG or BMP image")),
+        Err(_) => {
+            return Err(reference.error("the file is not a PGM, PNG, BMP, JPEG, TIFF or GIF image"));
+        }
     };
     let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
     let mut memory = Limits::default();
@@ -46,8 +56,41 @@ pub(super) fn open(bytes: &[u8], reference: &Node) -> Result<DynamicImage> {
             );
             Err(reference.error(cause).limit())
         }
-        _ => DynamicImage::from_decoder(decoder).map_err(damaged),
+        // A decoder would fill in what is missing with grey.
+        _ if format == ImageFormat::Jpeg && !has_end_marker(bytes) => {
+            Err(reference.error("the image is cut short or damaged"))
+        }
+        _ => match DynamicImage::from_decoder(decoder).map_err(damaged)? {
+            image @ (DynamicImage::ImageRgb32F(_) | DynamicImage::ImageRgba32F(_)) => {
+                Ok(image.into_rgba16().into())
+            }
+            image => Ok(image),
+        },
     }
+}
+
+/// Whether a JPEG's last scan is followed by the marker for the end of the image.
+fn has_end_marker(bytes: &[u8]) -> bool {
+    let last = |marker: u8| bytes.windows(2).rposition(|it| it == [0xff, marker]);
+    last(0xd9) > last(0xda)
+}
+
+/// Whether decoders may disagree about the file's pixels. A TIFF can hold a JPEG.
+pub(super) fn may_be_lossy(bytes: &[u8]) -> bool {
+    matches!(
+        image::guess_format(bytes),
+        Ok(ImageFormat::Jpeg | ImageFormat::Tiff)
+    )
+}
+
+pub(super) fn is_jpeg(bytes: &[u8]) -> bool {
+    matches!(image::guess_format(bytes), Ok(ImageFormat::Jpeg))
+}
+
+pub(super) fn to_png(image: &DynamicImage) -> Vec<u8> {
+    let mut bytes = Cursor::new(Vec::new());
+    (image.write_to(&mut bytes, ImageFormat::Png)).expect("PNG takes every integer pixel type");
+    bytes.into_inner()
 }
 
 /// Undoes what text editors and scripts do to PNM files.

@@ -2,6 +2,9 @@
 
 use std::path::Path;
 
+use image::DynamicImage;
+
+use super::image_file;
 use super::pixels::{self, Mode, Shading};
 use crate::error::{Error, Result, quoted};
 use crate::files::{self, Files};
@@ -67,7 +70,10 @@ fn is_image(reference: &str) -> bool {
         .next()
         .unwrap_or_default()
         .to_ascii_lowercase();
-    ["pgm", "png", "bmp", "ppm", "pbm", "pnm", "jpg", "jpeg"].contains(&extension.as_str())
+    [
+        "pgm", "png", "bmp", "ppm", "pbm", "pnm", "jpg", "jpeg", "tif", "tiff", "gif",
+    ]
+    .contains(&extension.as_str())
 }
 
 /// Reads the map whose path is `node`.
@@ -102,7 +108,7 @@ fn raster(
 ) -> Result<Raster> {
     // OpenCV starts its YAML with a directive that is not valid.
     let text = files::normalize(text).replacen("%YAML:1.0", "", 1);
-    let root = yaml::parse(&files.path(reference).display().to_string(), &text)?;
+    let root = yaml::parse_map(&files.path(reference).display().to_string(), &text)?;
     let table = root.open_table("a Nav2 map", MAP)?;
     for key in root.unknown_keys(MAP)? {
         warnings.push(format!(
@@ -113,19 +119,26 @@ fn raster(
     }
     let resolution = table["resolution"].positive()?;
     let origin = table["origin"].numbers(3, "x, y, yaw")?;
+    if origin[2] != 0.0 {
+        let reader = if role == Role::Map {
+            "AMCL ignores"
+        } else {
+            "Nav2's costmap filters ignore"
+        };
+        warnings.push(format!(
+            "{reference}:{}: the image is turned by the origin's yaw of {} rad, but {reader} that yaw and would disagree about where things are; turn the image itself, and write a yaw of 0",
+            table["origin"].line(),
+            origin[2]
+        ));
+    }
     let shading = shading(table, role)?;
     let image = &table["image"];
     let written = image.text_of("the path of an image")?;
     let bare_name = written.rsplit(['/', '\\']).next().unwrap_or_default();
     let is_beside =
         bare_name != written && files.path(&files::beside(reference, bare_name)).is_file();
-    let bytes = read(
-        image,
-        &files::beside(reference, written),
-        limits::IMAGE_BYTES,
-        files,
-    )
-    .map_err(|error| {
+    let image_reference = files::beside(reference, written);
+    let bytes = read(image, &image_reference, limits::IMAGE_BYTES, files).map_err(|error| {
         if is_beside {
             error.help(format!(
                 "the path starts at this file's folder: write `image: {bare_name}`"
@@ -134,7 +147,21 @@ fn raster(
             error
         }
     })?;
-    let pixels = pixels::decode(bytes, &shading, image)?;
+    let mut decoded = image_file::open(bytes, image)?;
+    if image_file::is_jpeg(bytes) {
+        match &mut decoded {
+            DynamicImage::ImageLuma8(samples) => shading.restore_unknown(samples),
+            DynamicImage::ImageRgb8(samples) => shading.restore_unknown(samples),
+            _ => {}
+        }
+    }
+    // The bundle keeps the very pixels, so that another decoder cannot change a controller's map.
+    if image_file::may_be_lossy(bytes) {
+        files
+            .kept
+            .insert(image_reference, image_file::to_png(&decoded));
+    }
+    let pixels = pixels::read(decoded, &shading, &mut files.edition);
     warnings.extend(
         pixels
             .warnings

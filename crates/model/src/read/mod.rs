@@ -103,7 +103,7 @@ impl Mission {
             &bundle.file_name,
             &bundle.file_name,
             &bundle.text,
-            Files::bundled(bundle.files),
+            Files::bundled(&bundle.file_name, bundle.files)?,
         )?;
         if let Some(text) = crossing {
             fleet::restore_crossing(&mut mission, &text)?;
@@ -149,6 +149,7 @@ fn mission(shown_name: &str, file_name: &str, text: &str, mut files: Files) -> R
         context::start(node, &system, &context, &mut warnings)
     })?;
     let world = world::world(table, &system, &mut files, &mut warnings)?;
+    robot::check_angles(table, &mut warnings);
     let mut mission = Mission {
         name: Path::new(file_name)
             .file_stem()
@@ -169,7 +170,7 @@ fn mission(shown_name: &str, file_name: &str, text: &str, mut files: Files) -> R
         bundle: Arc::new(Bundle {
             file_name: file_name.to_owned(),
             text,
-            files: files.kept,
+            files: files.into_bundled(),
         }),
     };
     added.put_in(Arc::make_mut(&mut mission.bundle));

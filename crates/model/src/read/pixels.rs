@@ -2,10 +2,8 @@
 
 use image::{DynamicImage, GrayImage};
 
-use super::image_file;
-use crate::error::Result;
+use crate::edition::{Change, Edition, OUTDATED};
 use crate::raster::{OCCUPIED, Role, UNKNOWN};
-use crate::yaml::Node;
 
 /// The shade that map savers give to unknown space.
 const UNKNOWN_GREY: u16 = 205;
@@ -95,7 +93,23 @@ impl Shading {
         cells
     }
 
-    fn cells(&self, image: DynamicImage) -> Vec<u8> {
+    /// The occupancy of a colour for which Nav2's releases may disagree: from Jazzy on its shade is
+    /// its luma, and before that the mean of its channels. What either forbids is forbidden.
+    fn of_colour(&self, by_luma: u8, by_mean: u8) -> u8 {
+        let is_stricter = match self.role {
+            Role::Map => by_luma == 0,
+            Role::Keepout => by_mean == OCCUPIED,
+            Role::Speed => false,
+        };
+        if is_stricter { by_mean } else { by_luma }
+    }
+
+    fn cells(
+        &self,
+        image: DynamicImage,
+        edition: &mut Edition,
+        warnings: &mut Vec<String>,
+    ) -> Vec<u8> {
         if let DynamicImage::ImageLuma8(grey) = image {
             return self.grey_cells(grey);
         }
@@ -105,40 +119,77 @@ impl Shading {
         let channels = usize::from(image.color().channel_count());
         let sample_bytes = usize::from(image.color().bytes_per_pixel()) / channels;
         let colours = if channels >= 3 { 3 } else { 1 };
-        let cell = |pixel: &[u8]| {
+        let (mut outdated, mut idle_paint) = (0, 0);
+        let mut cell = |pixel: &[u8]| {
             // With one byte to a sample, this repeats it, which widens it.
             let sample = |channel: usize| {
-                u16::from_ne_bytes([
+                usize::from(u16::from_ne_bytes([
                     pixel[channel * sample_bytes],
                     pixel[(channel + 1) * sample_bytes - 1],
-                ])
+                ]))
             };
-            let sum: usize = (0..colours)
-                .map(|channel| usize::from(sample(channel)))
-                .sum();
-            if channels > colours && sample(colours) != u16::MAX {
-                UNKNOWN
+            let [red, green, blue] = [0, 1, 2].map(|channel| sample(channel % colours));
+            let opacity = if channels > colours {
+                sample(colours)
             } else {
-                table[(sum + colours / 2) / colours]
+                0xffff
+            };
+            let is_grey = red == green && green == blue;
+            let mut cell = table[(red + green + blue + 1) / 3];
+            if opacity != 0xffff {
+                idle_paint += usize::from(opacity != 0 && cell != 0);
+                return UNKNOWN;
             }
+            if !is_grey {
+                // Rec. 601's weights, in 8 bits, as Nav2's image library has them.
+                let luma = (306 * red + 601 * green + 117 * blue) >> 10;
+                let widen = usize::from(WIDEN);
+                let newer = self.of_colour(table[(luma + widen / 2) / widen * widen], cell);
+                idle_paint += usize::from(newer != OCCUPIED && (newer, cell) != (0, 0));
+                if newer != cell && edition.follows(Change::Luma) {
+                    cell = newer;
+                }
+                outdated += usize::from(newer != cell);
+            }
+            cell
         };
         for row in image
             .as_bytes()
             .chunks_exact(width * channels * sample_bytes)
             .rev()
         {
-            cells.extend(row.chunks_exact(channels * sample_bytes).map(cell));
+            cells.extend(row.chunks_exact(channels * sample_bytes).map(&mut cell));
+        }
+        if outdated > 0 {
+            warnings.push(format!(
+                "{outdated} coloured pixels are read as the release that saved this controller read them, and Nav2 reads them otherwise; {OUTDATED}"
+            ));
+        }
+        if idle_paint > 0 && self.role == Role::Keepout {
+            warnings.push(format!(
+                "{idle_paint} painted pixels are too light or transparent to forbid anything; paint them opaque black"
+            ));
         }
         cells
     }
+
+    /// Undoes the noise that lossy compression adds to the grey of unknown space, which is only
+    /// one shade from free.
+    pub fn restore_unknown(&self, image: &mut [u8]) {
+        const NOISE: u8 = 12;
+        let grey = UNKNOWN_GREY as u8;
+        let grey = if self.negate { u8::MAX - grey } else { grey };
+        if self.role == Role::Map && self.mode != Mode::Raw {
+            let near = image.iter_mut().filter(|it| it.abs_diff(grey) <= NOISE);
+            near.for_each(|sample| *sample = grey);
+        }
+    }
 }
 
-/// Decodes an image file. Errors point at `reference`.
-pub(super) fn decode(bytes: &[u8], shading: &Shading, reference: &Node) -> Result<Pixels> {
-    let image = image_file::open(bytes, reference)?;
+pub(super) fn read(image: DynamicImage, shading: &Shading, edition: &mut Edition) -> Pixels {
     let (width, height) = (image.width() as usize, image.height() as usize);
-    let mut cells = shading.cells(image);
     let mut warnings = Vec::new();
+    let mut cells = shading.cells(image, edition, &mut warnings);
     if shading.role == Role::Map {
         let falsely_free = count(&cells, |cell| cell == FALSELY_FREE);
         if falsely_free > 0 {
@@ -174,12 +225,12 @@ pub(super) fn decode(bytes: &[u8], shading: &Shading, reference: &Node) -> Resul
     if shading.role == Role::Keepout && !cells.contains(&OCCUPIED) {
         warnings.push("no pixel is occupied, so the mask forbids nothing".into());
     }
-    Ok(Pixels {
+    Pixels {
         width,
         height,
         cells,
         warnings,
-    })
+    }
 }
 
 /// Counts in bytes, a block at a time, which the compiler turns into vector instructions.

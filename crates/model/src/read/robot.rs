@@ -211,14 +211,42 @@ pub(super) fn headings(
 
 /// An angle in radians. One of more than a whole turn was probably meant in degrees.
 pub(super) fn angle(node: &Node, warnings: &mut Vec<String>) -> Result<f64> {
-    let angle = node.number()?;
     // 6.2832 and 6.3 are whole turns, rounded.
-    if angle.abs() > TAU + 0.02 {
+    warn_of_degrees(node, TAU + 0.02, warnings);
+    node.number()
+}
+
+/// Warns if the node is a number of radians that is larger than is `likely`.
+fn warn_of_degrees(node: &Node, likely: f64, warnings: &mut Vec<String>) {
+    if let Some(angle) = node.number().ok().filter(|it| it.abs() > likely) {
         warnings.push(format!(
-            "line {}: the angle {angle} is read as radians, and is more than a whole turn; if degrees were meant, write {:.4}",
+            "line {}: {angle} is read as radians, which makes {:.0} degrees; if degrees were meant, write {:.4}",
             node.line(),
+            angle.to_degrees(),
             angle.to_radians()
         ));
     }
-    Ok(angle)
+}
+
+/// Warns of the other angles in a mission that look like degrees.
+pub(super) fn check_angles(mission: Table, warnings: &mut Vec<String>) {
+    fn ellipses(node: &Node, warnings: &mut Vec<String>) {
+        if let Some(turn) = node.get("ellipse").and_then(|it| it.get("angle")) {
+            _ = angle(turn, warnings);
+        }
+        let values = node.entries().into_iter().flatten().map(|(_, value)| value);
+        for child in values.chain(node.list().into_iter().flatten()) {
+            ellipses(child, warnings);
+        }
+    }
+    let shapes = ["world", "regions"].map(|key| mission.get(key));
+    (shapes.into_iter().flatten()).for_each(|node| ellipses(node, warnings));
+    for (section, key, likely) in [
+        ("uncertainty", "heading", 0.99),
+        ("system", "max_turn_rate", 25.0),
+    ] {
+        if let Some(node) = mission.get(section).and_then(|it| it.get(key)) {
+            warn_of_degrees(node, likely, warnings);
+        }
+    }
 }

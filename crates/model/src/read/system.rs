@@ -131,18 +131,46 @@ const MODELS: &[(&str, &[Key], Reader)] = &[
     }),
 ];
 
+/// Words in the names that others give to a model.
+const OTHER_NAMES: [(&[&str], &str); 3] = [
+    (
+        &[
+            "differential",
+            "unicycle",
+            "skid",
+            "nonholonomic",
+            "non_holonomic",
+        ],
+        "did you mean `diff_drive`, a robot on two wheels? Differential equations are `ode`",
+    ),
+    (
+        &["omnid", "omni_", "holonomic", "mecanum"],
+        "did you mean `omni`?",
+    ),
+    (
+        &["ackermann", "bicycle"],
+        "a vehicle that cannot turn on the spot is an `ode` model, with its equations under `dynamics`",
+    ),
+];
+
 pub(super) fn system(mission: Table, added: &mut Additions) -> Result<System> {
     let node = &mission["system"];
     let models: Vec<&str> = MODELS.iter().map(|(name, ..)| *name).collect();
     node.entries()?;
     let missing = || {
-        node.error("`system` needs the key `model`")
-            .suggest("", "models", &models)
+        let error = node.error("`system` needs the key `model`");
+        (node.misspelt("model", "`system`")).unwrap_or_else(|| error.suggest("", "models", &models))
     };
-    let (name, keys, read) = MODELS[node
-        .get("model")
-        .ok_or_else(missing)?
-        .index_in(&models, "model")?];
+    let model = node.get("model").ok_or_else(missing)?;
+    let index = model.index_in(&models, "model").map_err(|error| {
+        let given = model.text().unwrap_or_default().to_lowercase();
+        let is_meant = |words: &[&str]| words.iter().any(|word| given.contains(word));
+        match OTHER_NAMES.iter().find(|(words, _)| is_meant(words)) {
+            Some((_, help)) => error.help(*help),
+            None => error,
+        }
+    })?;
+    let (name, keys, read) = MODELS[index];
     read(
         node.table(&format!("the `{name}` system"), keys)?,
         mission,

@@ -86,6 +86,11 @@ pub(super) fn uncertainty(
             .expected(&format!("a lag of at most {} s", limits::LAG))
             .help("write 150 ms as 0.15"));
     }
+    if system.is_robot() && read("latency", true, default.latency)? < 1e-30 {
+        return Err(table["latency"]
+            .error("a robot's `uncertainty.latency` must be above 0")
+            .help("it includes the time for which a command acts: at 50 Hz, at least 0.02"));
+    }
     Ok(Uncertainty {
         position: read("position", system.is_robot(), default.position)?,
         heading: read("heading", system.is_robot(), default.heading)?,

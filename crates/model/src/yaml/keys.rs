@@ -1,7 +1,7 @@
 //! The keys that a mapping may have. The readers and the JSON Schema use the same tables.
 
 use super::{DECIMAL_POINT, Node};
-use crate::error::{Result, quoted};
+use crate::error::{Error, Result, quoted};
 
 /// One key of a mapping.
 #[derive(Clone, Copy)]
@@ -94,11 +94,24 @@ impl Node {
             .iter()
             .find(|key| key.is_required && self.get(key.name).is_none())
         {
-            Some(key) => Err(self
-                .error(format!("{owner} needs the key `{}`", key.name))
-                .help(format!("{}: {}", key.name, key.description))),
+            Some(key) => Err(self.misspelt(key.name, owner).unwrap_or_else(|| {
+                self.error(format!("{owner} needs the key `{}`", key.name))
+                    .help(format!("{}: {}", key.name, key.description))
+            })),
             None => Ok(Table { node: self, keys }),
         }
+    }
+
+    /// An error at the key that was meant to be the `missing` one, if only its case is wrong.
+    pub(crate) fn misspelt(&self, missing: &str, owner: &str) -> Option<Error> {
+        self.entries().ok()?.iter().find_map(|(key, _)| {
+            let name = key
+                .text()
+                .ok()
+                .filter(|it| it.eq_ignore_ascii_case(missing))?;
+            let error = key.error(format!("{owner} needs the key `{missing}`"));
+            Some(error.suggest(name, "keys", &[missing]))
+        })
     }
 
     /// This mapping's keys that are not among `keys`.

@@ -7,7 +7,8 @@ use std::ops::Range;
 use std::rc::Rc;
 
 pub use keys::{Key, Kind, Table};
-pub use parse::parse;
+pub(crate) use parse::parse_map;
+pub use parse::{parse, parse_ros_parameters};
 
 use crate::error::{Error, Result, quoted};
 use crate::{expression, limits};

@@ -13,8 +13,39 @@ use crate::limits;
 const QUOTE_RULE: &str =
     "put a rule that starts with `!`, `[]` or `\"` in single quotes, as in '!a U b'";
 
+/// The sections that hold no formula.
+const WITHOUT_RULES: [&str; 6] = [
+    "format",
+    "uncertainty",
+    "world",
+    "context",
+    "start",
+    "engine",
+];
+
 /// Reads one document, with any line ends. `name` is for errors.
 pub fn parse(name: &str, text: &str) -> Result<Node> {
+    parse_as(Dialect::Own, name, text)
+}
+
+/// As [`parse`], ignoring tags as Nav2's map server does.
+pub(crate) fn parse_map(name: &str, text: &str) -> Result<Node> {
+    parse_as(Dialect::Map, name, text)
+}
+
+/// As [`parse`] for a ROS parameter file: tags are ignored, and a key may be given again.
+pub fn parse_ros_parameters(name: &str, text: &str) -> Result<Node> {
+    parse_as(Dialect::RosParameters, name, text)
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Dialect {
+    Own,
+    Map,
+    RosParameters,
+}
+
+fn parse_as(dialect: Dialect, name: &str, text: &str) -> Result<Node> {
     let text = &*crate::files::normalize(text);
     if text.len() as u64 > limits::TEXT_BYTES {
         return Err(Error::in_file(
@@ -44,6 +75,8 @@ pub fn parse(name: &str, text: &str) -> Result<Node> {
             text: text.to_owned(),
             line_starts,
         }),
+        dialect,
+        expects_rules: dialect == Dialect::Own,
         anchors: HashMap::new(),
         values: 0,
         cursor: (1, 0, 0),
@@ -54,6 +87,9 @@ pub fn parse(name: &str, text: &str) -> Result<Node> {
 struct Builder<'a> {
     parser: Parser<'a, StrInput<'a>>,
     source: Rc<Source>,
+    dialect: Dialect,
+    /// Whether a `!` in the present section may have been meant as "not".
+    expects_rules: bool,
     /// Each finished anchor's node, its count of values, and its height.
     anchors: HashMap<usize, (Node, usize, usize)>,
     values: usize,
@@ -137,9 +173,10 @@ impl<'a> Builder<'a> {
             .next()
             .unwrap_or_default();
         let error = self.error(at..at, format!("this is not valid YAML: {}", error.info()));
-        if ["- !", ": !", "- []", "- \"", "[!", ", !"]
-            .iter()
-            .any(|start| line.contains(start))
+        if self.expects_rules
+            && ["- !", ": !", "- []", "- \"", "[!", ", !"]
+                .iter()
+                .any(|start| line.contains(start))
         {
             error.help(QUOTE_RULE)
         } else if line.trim_start_matches(' ').starts_with('\t') {
@@ -199,7 +236,7 @@ impl<'a> Builder<'a> {
             Event::MappingStart(anchor, tag) => {
                 self.refuse_tag(tag.as_deref(), &span)?;
                 let (items, height) = self.children(&mut span, depth)?;
-                (Value::Map(entries(&items)?), anchor, height)
+                (Value::Map(entries(&items, self.dialect)?), anchor, height)
             }
             _ => return Err(self.error(span, "this is not valid YAML: expected a value")),
         };
@@ -236,6 +273,9 @@ impl<'a> Builder<'a> {
             }
             let (child, child_height) = self.node(event, child_span, depth + 1)?;
             height = height.max(child_height + 1);
+            if depth == 0 && children.len() % 2 == 0 && self.dialect == Dialect::Own {
+                self.expects_rules = !child.text().is_ok_and(|key| WITHOUT_RULES.contains(&key));
+            }
             children.push(child);
         }
     }
@@ -258,32 +298,33 @@ impl<'a> Builder<'a> {
     /// YAML reads the `!a` of `!a U b` as a tag. Dropping it would change the rule.
     fn refuse_tag(&self, tag: Option<&Tag>, span: &Range<usize>) -> Result<()> {
         const HARMLESS: [&str; 6] = ["str", "int", "float", "bool", "seq", "map"];
-        match tag {
-            Some(tag)
-                if !(tag.is_yaml_core_schema() && HARMLESS.contains(&tag.suffix.as_str())) =>
-            {
-                let at = self.source.text[..span.start]
-                    .rfind('!')
-                    .unwrap_or(span.start);
-                Err(self
-                    .error(
-                        at..at + 1,
-                        "YAML reads a leading `!` as a tag, not as \"not\"",
-                    )
-                    .help(QUOTE_RULE))
-            }
-            _ => Ok(()),
-        }
+        let is_harmless =
+            |tag: &Tag| tag.is_yaml_core_schema() && HARMLESS.contains(&tag.suffix.as_str());
+        let Some(tag) = tag.filter(|tag| self.dialect == Dialect::Own && !is_harmless(tag)) else {
+            return Ok(());
+        };
+        let at = (self.source.text[..span.start].rfind('!')).unwrap_or(span.start);
+        // `!!python/tuple` and the like come from a program, and are no rule.
+        Err(if self.expects_rules && !tag.suffix.contains('/') {
+            self.error(
+                at..at + 1,
+                "YAML reads a leading `!` as a tag, not as \"not\"",
+            )
+            .help(QUOTE_RULE)
+        } else {
+            self.error(at..at + 1, "this YAML tag has no meaning here")
+                .help("remove the tag, and write the value itself")
+        })
     }
 }
 
 /// Pairs keys with values, refusing repeats and writing out `<<` merges.
-fn entries(items: &[Node]) -> Result<Vec<(Node, Node)>> {
+fn entries(items: &[Node], dialect: Dialect) -> Result<Vec<(Node, Node)>> {
     let (mut entries, mut merged, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
     for pair in items.chunks_exact(2) {
         let (key, mut value) = (&pair[0], pair[1].clone());
         let name = key.text_of("a key")?;
-        if !seen.insert(name) {
+        if !seen.insert(name) && dialect != Dialect::RosParameters {
             return Err(key.error(format!("the key {} is given twice", quoted(name))));
         }
         if name == "<<" {

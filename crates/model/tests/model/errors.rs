@@ -299,3 +299,26 @@ fn doubtful_files_are_read_with_a_warning() {
         );
     }
 }
+
+#[test]
+fn advice_fits_the_mistake() {
+    assert_refused(
+        ROOM,
+        mission,
+        &[
+            (
+                "model",
+                "§Model",
+                "letter case matters: did you mean `model`?",
+            ),
+            ("omni", "§differential", "did you mean `diff_drive`"),
+            ("omni", "§omnidirectional", "did you mean `omni`"),
+            ("[0, 0]", "§!!python/tuple [0, 0]", "remove the tag"),
+            (
+                "bounds: {min: [0, 0], max: [10, 6]}",
+                "map: §!include room.yaml",
+                "remove the tag",
+            ),
+        ],
+    );
+}

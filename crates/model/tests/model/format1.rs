@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use proviso_model::*;
 
-use crate::{corpus, meaning, sample, yaml_files};
+use crate::{corpus, is_of_a_site, meaning, sample, yaml_files};
 
 fn formulas(rules: &[Rule]) -> Vec<proviso_logic::Formula> {
     rules.iter().map(|rule| rule.formula.clone()).collect()
@@ -245,9 +245,28 @@ fn a_bundle_is_the_whole_mission_and_keeps_its_stored_form() {
     );
 }
 
+#[proviso_testing::needs(corpus)]
 #[test]
 fn the_corpus_reads() {
-    let Some(corpus) = corpus() else { return };
+    let corpus = corpus();
+    for name in [
+        "bay",
+        "docked",
+        "door_cart",
+        "door_turtlebot",
+        "warehouse_cart",
+    ] {
+        let mission = Mission::load(corpus.join(format!("missions/site/{name}.yaml"))).unwrap();
+        assert!(
+            mission.needs_tubes() && mission.warnings.is_empty(),
+            "{name}"
+        );
+    }
+    let yaml_files = |folder: &std::path::Path| {
+        yaml_files(folder)
+            .into_iter()
+            .filter(|path| !is_of_a_site(path))
+    };
     for path in yaml_files(&corpus.join("missions")) {
         match Mission::load(&path) {
             Ok(mission) => assert_eq!(

@@ -1,6 +1,7 @@
 //! The tests of the model crate, in one binary.
 
 mod discrete;
+mod edits;
 mod errors;
 mod expressions;
 mod files;
@@ -77,12 +78,16 @@ fn meaning(mission: &Mission) -> String {
     )
 }
 
-fn corpus() -> Option<PathBuf> {
-    let folder = std::env::var_os("PROVISO_CORPUS").map(PathBuf::from);
-    if folder.is_none() {
-        eprintln!("skipped: PROVISO_CORPUS is not set");
-    }
-    folder
+fn corpus() -> PathBuf {
+    std::env::var_os("PROVISO_CORPUS")
+        .expect("PROVISO_CORPUS is set")
+        .into()
+}
+
+/// Whether a file of the corpus is in `site`, where some use keys that the reader does not have.
+/// `the_corpus_reads` names those that it must take.
+fn is_of_a_site(path: &Path) -> bool {
+    path.parent().is_some_and(|folder| folder.ends_with("site"))
 }
 
 /// The YAML files in `folder` and below it, sorted.

@@ -262,8 +262,8 @@ fn wrong_maps_point_at_their_line() {
         (("", ""), &good[..14], 1, "cut short"),
         (("", ""), b"P5 0 0 255\n", 1, "image"),
         (("", ""), b"P2 3 2 255 0 0 0", 1, "image"),
-        (("", ""), b"", 1, "not a PGM, PNG or BMP"),
-        (("", ""), b"\xff\xd8\xff\xe0", 1, "Jpeg"),
+        (("", ""), b"", 1, "not a PGM, PNG, BMP"),
+        (("", ""), b"RIFF\0\0\0\0WEBP", 1, "WebP"),
     ] {
         let error = with_image("map: m.yaml", &[edit], image).unwrap_err();
         let place = (error.file(), error.position().unwrap().0);
@@ -289,4 +289,71 @@ fn a_doubled_image_path_gets_its_fix() {
             .to_string()
             .ends_with("write `image: image`")
     );
+}
+
+/// As [`with_image`], but read from a folder, and so by the present rules.
+fn from_disk(entry: &str, yaml: &str, image: &[u8]) -> Result<Mission, Error> {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("m.yaml"), yaml).unwrap();
+    std::fs::write(folder.path().join("image"), image).unwrap();
+    Mission::parse(
+        &ROOM.replace("world:", &format!("world:\n  {entry}")),
+        &folder,
+    )
+}
+
+#[test]
+fn a_colour_is_blocked_if_any_release_of_nav2_blocks_it() {
+    // Blue is occupied by its luma alone, and green by its mean. Yellow is free by its luma alone.
+    let colours = [
+        [63, 72, 204],
+        [0, 255, 0],
+        [255, 255, 0],
+        [255, 0, 0],
+        [255, 250, 240],
+    ];
+    let image = image::RgbImage::from_raw(5, 1, colours.concat()).unwrap();
+    let png = encoded(image, ImageFormat::Png);
+    let blocked = |mission: &Mission| {
+        let raster = mission
+            .world
+            .map
+            .as_ref()
+            .or(mission.world.keepout.as_ref());
+        Vec::from_iter(raster.unwrap().blocked_row(0).map(u8::from))
+    };
+    for (entry, expected) in [
+        ("keepout: m.yaml", [1, 1, 0, 1, 0]),
+        ("map: m.yaml", [1, 1, 1, 1, 0]),
+    ] {
+        let mission = from_disk(entry, YAML, &png).unwrap();
+        assert_eq!(blocked(&mission), expected);
+        assert_eq!(
+            blocked(&Mission::from_bundle((*mission.bundle).clone()).unwrap()),
+            expected
+        );
+    }
+    let keepout = from_disk("keepout: m.yaml", YAML, &png).unwrap();
+    assert!(keepout.warnings[0].contains("1 painted pixels are too light"));
+    assert_eq!(
+        blocked(&with_image("keepout: m.yaml", &[], &png).unwrap()),
+        [0, 1, 0, 1, 0]
+    );
+
+    let mut later = (*keepout.bundle).clone();
+    later.files.insert("\0edition".into(), b"99".into());
+    assert!(
+        Mission::from_bundle(later)
+            .unwrap_err()
+            .cause()
+            .contains("later release")
+    );
+}
+
+#[test]
+fn tags_are_ignored_and_a_yaw_is_warned_of() {
+    let yaml = YAML.replace("[1, 2, 0]", "!!python/tuple [1, 2, 1.57]");
+    let mission = from_disk("map: m.yaml", &yaml, &pgm(SHADES)).unwrap();
+    assert_eq!(mission.world.map.unwrap().yaw, 1.57);
+    assert!(mission.warnings[0].contains("AMCL ignores that yaw"));
 }

@@ -35,8 +35,8 @@ fn read(text: &str) -> Result<Mission, proviso_model::Error> {
 #[test]
 fn every_key_is_read_and_survives_the_bundle() {
     let first = read(CART).unwrap();
-    assert!(first.to_bundle().files.is_empty());
-    let again = Mission::from_bundle((*first.to_bundle()).clone()).unwrap();
+    assert!(first.to_bundle().unwrap().files.is_empty());
+    let again = Mission::from_bundle((*first.to_bundle().unwrap()).clone()).unwrap();
     for mission in [first, again] {
         let robot = mission.robot().unwrap();
         let anticlockwise = [[-0.2, 0.3], [-0.2, -0.3], [0.4, -0.3], [0.4, 0.3]];

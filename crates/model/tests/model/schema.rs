@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::{ROOM, corpus, sample, yaml_files};
+use crate::{ROOM, corpus, is_of_a_site, sample, yaml_files};
 
 fn shipped(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../../config/{name}.schema.json"))
@@ -36,11 +36,10 @@ for path in sys.argv[2:]:
     print(jsonschema.Draft7Validator(schema).is_valid(yaml.safe_load(open(path, 'rb'))))
 ";
 
+#[proviso_testing::needs(corpus, python)]
 #[test]
 fn a_validator_accepts_good_files_and_refuses_bad_ones() {
-    let Some(python) = std::env::var_os("PROVISO_PYTHON") else {
-        return eprintln!("skipped: PROVISO_PYTHON is not set");
-    };
+    let python = std::env::var_os("PROVISO_PYTHON").expect("PROVISO_PYTHON is set");
     let assert_verdict = |name: &str, files: &[PathBuf], verdict: &str| {
         let output = Command::new(&python)
             .args(["-c", VALIDATE])
@@ -61,11 +60,8 @@ fn a_validator_accepts_good_files_and_refuses_bad_ones() {
         samples
             .iter()
             .map(|name| sample(name))
-            .chain(
-                corpus
-                    .iter()
-                    .flat_map(|corpus| yaml_files(&corpus.join(folder))),
-            )
+            .chain(yaml_files(&corpus.join(folder)))
+            .filter(|path| !is_of_a_site(path))
             .collect()
     };
     assert_verdict(

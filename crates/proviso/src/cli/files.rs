@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use proviso::{Controller, FileError, Mission, MissionError};
-use proviso_model::{expand_home, write_atomically, write_together};
+use proviso_model::{expand_home, write_together};
 
 use super::answer::{Answer, Exit, Failure};
 
@@ -99,9 +99,20 @@ impl Destination {
 
     /// Writes the file whole or not at all, and names it under the JSON key `what`.
     pub fn write(&self, what: &str, bytes: &[u8], answer: &mut Answer) -> Result<(), Failure> {
-        write_atomically(&self.0, bytes).map_err(Failure::bad_input)?;
-        answer.line(format_args!("wrote the {what} to {}", self.0.display()));
-        answer.key(what, self.0.to_string_lossy());
+        Self::write_all(&[(what, self, bytes)], answer)
+    }
+
+    /// As [`Self::write`] for files that belong together: all of them or none.
+    pub fn write_all(files: &[(&str, &Self, &[u8])], answer: &mut Answer) -> Result<(), Failure> {
+        let contents: Vec<_> = files
+            .iter()
+            .map(|(_, to, bytes)| (&*to.0, *bytes))
+            .collect();
+        write_together(&contents).map_err(Failure::bad_input)?;
+        for (what, Self(path), _) in files {
+            answer.line(format_args!("wrote the {what} to {}", path.display()));
+            answer.key(what, path.to_string_lossy());
+        }
         Ok(())
     }
 }

@@ -34,8 +34,8 @@ pub struct Arguments {
     #[arg(long, value_name = "STYLE", value_parser = error_styles())]
     errors: Option<ErrorStyle>,
     /// Begin at this state and not at the mission's
-    #[arg(long, value_name = "X,Y,...", value_delimiter = ',', allow_hyphen_values = true, action = clap::ArgAction::Set)]
-    start: Option<Vec<f64>>,
+    #[arg(long, value_name = "X,Y,...", value_parser = state, allow_hyphen_values = true)]
+    start: Option<Box<[f64]>>,
     /// Write a row for each control period
     #[arg(long, value_name = "FILE.csv")]
     trace: Option<PathBuf>,
@@ -53,6 +53,23 @@ fn seconds(text: &str) -> Result<f64, &'static str> {
         .ok()
         .filter(|number: &f64| *number > 0.0 && number.is_finite());
     number.ok_or("give a positive number of seconds")
+}
+
+/// Numbers between commas or spaces, with or without the brackets that a mission has round them.
+fn state(text: &str) -> Result<Box<[f64]>, String> {
+    let bare = text
+        .trim()
+        .trim_start_matches(['[', '('])
+        .trim_end_matches([']', ')']);
+    let items: Vec<&str> = match bare.contains(',') {
+        true => bare.split(',').map(str::trim).collect(),
+        false => bare.split_whitespace().collect(),
+    };
+    let number = |item: &str| {
+        let in_pi = || proviso_model::yaml::parse("", item).ok()?.number().ok();
+        (item.parse().ok().or_else(in_pi)).ok_or_else(|| format!("{item:?} is not a number"))
+    };
+    items.into_iter().map(number).collect()
 }
 
 fn error_styles() -> impl TypedValueParser<Value = ErrorStyle> {
@@ -158,8 +175,16 @@ fn options(
         .iter()
         .flat_map(|scenario| &scenario.warnings))
     .for_each(|warning| answer.warn(warning));
+    if let (Some(&[_, _, heading]), true) = (arguments.start.as_deref(), mission.system.is_robot())
+        && heading.abs() > 6.3
+    {
+        answer.warn(format_args!(
+            "the heading {heading} is read as radians; if degrees were meant, write {:.4}",
+            heading.to_radians()
+        ));
+    }
     options.start = arguments.start.clone().map(|state| Start {
-        state,
+        state: state.into(),
         context: mission.start_context(),
     });
     Ok(options)

@@ -12,6 +12,7 @@ fn example(name: &str) -> PathBuf {
     in_repository(&format!("config/examples/discrete/{name}.yaml"))
 }
 
+#[proviso_testing::needs(chromium)]
 #[test]
 fn the_bridge_is_checked_synthesised_verified_and_run() {
     let folder = tempfile::tempdir().unwrap();
@@ -57,13 +58,12 @@ fn the_bridge_is_checked_synthesised_verified_and_run() {
 
     let body = "change('time', { value: 0 });
         return [texts('#steps .now').slice(0, 5), texts('#steps .now')[6], texts('#transitions .badge'), byId('plot').hidden];";
-    if let Some(found) = probe(&page, body) {
-        let marks = ["", "", "", "fair", "fair", "random", "random"];
-        assert_eq!(
-            found,
-            json!([["0", "2", "1", "0", "0"], "open", marks, true])
-        );
-    }
+    let found = probe(&page, body);
+    let marks = ["", "", "", "fair", "fair", "random", "random"];
+    assert_eq!(
+        found,
+        json!([["0", "2", "1", "0", "0"], "open", marks, true])
+    );
     let refused = proviso(&[&"sim", &saved, &"--start", &"0.5,0,0,0"]);
     assert!(
         refused.code == 2 && refused.stderr.contains("`west` cannot be 0.5"),

@@ -6,14 +6,14 @@ use std::process::Command;
 
 use proviso::Mission;
 
-use crate::support::{Finished, in_corpus, in_repository, proviso};
+use crate::support::{Finished, corpus_file, in_repository, proviso};
 
 fn init(map: &Path, robot: &str, mission: &Path) -> Finished {
     proviso(&[&"init", &"--map", &map, &"--robot", &robot, &"-o", &mission])
 }
 
 /// A turned map of two rooms, 60 by 40 pixels in all, joined by a gap of 12 pixels.
-fn two_rooms(folder: &Path, resolution: f64) -> PathBuf {
+pub fn two_rooms(folder: &Path, resolution: f64) -> PathBuf {
     fs::create_dir_all(folder).unwrap();
     let shade = |x, y| {
         if x == 35 && !(14..26).contains(&y) {
@@ -40,7 +40,8 @@ fn the_mission_works_and_moves_with_its_folder() {
         let map = two_rooms(&before.join("my #1: maps"), resolution);
         fs::create_dir(before.join("missions")).unwrap();
         let done = init(&map, robot, &before.join("missions/first.yaml"));
-        assert_eq!((done.code, done.stderr.as_str()), (0, ""));
+        assert_eq!((done.code, done.stderr.lines().count()), (0, 1));
+        assert!(done.stderr.contains("AMCL ignores that yaw"), "{done:?}");
         fs::rename(&before, &after).unwrap();
         let run = proviso(&[&"sim", &after.join("missions/first.yaml"), &"--random"]);
         assert_eq!(run.code, 0, "{run:?}");
@@ -137,6 +138,7 @@ fn the_robots_are_those_of_the_launch_presets() {
     }
 }
 
+#[proviso_testing::needs(corpus)]
 #[test]
 fn the_mission_is_realizable_on_real_maps() {
     for map in [
@@ -144,9 +146,7 @@ fn the_mission_is_realizable_on_real_maps() {
         "aws_small_house/map",
         "aws_small_warehouse/map",
     ] {
-        let Some(map) = in_corpus(&format!("maps/{map}.yaml")) else {
-            return;
-        };
+        let map = corpus_file(&format!("maps/{map}.yaml"));
         let folder = tempfile::tempdir().unwrap();
         let mission = folder.path().join("mission.yaml");
         assert_eq!(init(&map, "burger", &mission).code, 0, "{map:?}");
@@ -174,4 +174,99 @@ fn bash_completes_a_robots_name() {
         + "COMP_WORDS=(proviso init --robot wa); COMP_CWORD=3; _proviso proviso wa --robot; echo \"${COMPREPLY[@]}\"";
     let output = Command::new("bash").args(["-c", &script]).output().unwrap();
     assert_eq!(String::from_utf8_lossy(&output.stdout), "waffle\n");
+}
+
+#[test]
+fn places_are_inside_a_floor_plan_with_a_blank_margin() {
+    let folder = tempfile::tempdir().unwrap();
+    let map = two_rooms(folder.path(), 0.1);
+    // The building has an open front door, and the margin is wider than it.
+    let inside = |x: u32, y: u32| (40..=80).contains(&x) && (40..=70).contains(&y);
+    let is_wall = |x, y| inside(x, y) && ([40, 80].contains(&x) || y == 40 || y == 70 && x > 55);
+    let plan = image::GrayImage::from_fn(130, 110, |x, y| {
+        [if is_wall(x, y) { 0 } else { 255 }].into()
+    });
+    plan.save(folder.path().join("rooms.png")).unwrap();
+    let path = folder.path().join("mission.yaml");
+    assert_eq!(init(&map, "burger", &path).code, 0);
+    let mission = Mission::load(path).unwrap();
+    for region in &mission.regions {
+        let [x, y] = [0, 1].map(|axis| region.shape.bounding_box()[axis].center());
+        let (column, row) = mission.world.map.as_ref().unwrap().pixel_at([x, y]);
+        assert!(inside(column as u32, 109 - row as u32), "{region:?}");
+    }
+}
+
+const NAV2: &str = "\
+controller_server:
+  ros__parameters:
+    controller_plugins: [Drive, Dock]
+    Dock: {vx_max: 0.05}
+    Drive:
+      plugin: nav2_mppi_controller::MPPIController
+      motion_model: DiffDrive
+      vx_max: 0.6
+      vx_min: -0.25
+      vy_max: 0.4
+      wz_max: 1.5
+      ax_max: 2.0
+      az_max: 3.0
+local_costmap:
+  local_costmap:
+    ros__parameters:
+      robot_radius: 0.2
+      footprint: '[]'
+velocity_smoother:
+  ros__parameters:
+    max_velocity: [0.5, 0.3, 2.0]
+    min_velocity: [-0.5, -0.3, -2.0]
+    max_decel: [-1.2, -1.0, -3.5]
+";
+
+/// Runs `init` on [`NAV2`] with one edit.
+fn from_nav2(old: &str, new: &str, options: &[&str]) -> (Finished, Option<proviso::Robot>) {
+    assert!(NAV2.contains(old));
+    let folder = tempfile::tempdir().unwrap();
+    let map = two_rooms(folder.path(), 0.1);
+    let [params, path] = ["params.yaml", "mission.yaml"].map(|it| folder.path().join(it));
+    fs::write(&params, NAV2.replace(old, new)).unwrap();
+    let mut arguments: Vec<&dyn AsRef<std::ffi::OsStr>> = vec![
+        &"init",
+        &"--map",
+        &map,
+        &"--nav2-params",
+        &params,
+        &"-o",
+        &path,
+    ];
+    arguments.extend(options.iter().map(|it| it as &dyn AsRef<_>));
+    (
+        proviso(&arguments),
+        Mission::load(&path).ok().and_then(|it| it.robot()),
+    )
+}
+
+#[test]
+fn nav2s_parameters_are_refused_at_the_line() {
+    for (old, new, said) in [
+        (
+            "DiffDrive",
+            "Ackermann",
+            "params.yaml:7:21: this vehicle cannot turn on the spot",
+        ),
+        (
+            "'[]'",
+            "'[[0, 1], [1, 0]]'",
+            "params.yaml:18:18: a polygon needs",
+        ),
+        ("0.6", "fast", "params.yaml:8:15: expected a finite number"),
+        ("robot_radius", "radius", "gives no footprint"),
+        ("ros__parameters", "parameters", "not a Nav2 parameter file"),
+    ] {
+        let (done, robot) = from_nav2(old, new, &[]);
+        assert!(
+            done.code == 2 && done.stderr.contains(said) && robot.is_none(),
+            "{done:?}"
+        );
+    }
 }

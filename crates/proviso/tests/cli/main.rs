@@ -1,7 +1,9 @@
 //! The product as a user meets it: the command, its files, and the library's front door.
 
+mod allocation;
 mod commands;
 mod discrete;
+mod files;
 mod fleet;
 mod game;
 mod init;
@@ -14,6 +16,7 @@ mod refusals;
 mod report;
 mod reuse;
 mod run;
+mod saved;
 mod support;
 mod varied;
 mod verify;

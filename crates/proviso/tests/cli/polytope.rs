@@ -135,6 +135,7 @@ fn ctrl_c_gives_the_answer_so_far() {
     );
 }
 
+#[proviso_testing::needs(chromium)]
 #[test]
 fn the_explorer_steps_selects_zooms_and_saves() {
     let folder = tempfile::tempdir().unwrap();
@@ -186,7 +187,5 @@ fn the_explorer_steps_selects_zooms_and_saves() {
         "traces": 6,
         "file": "corridor.svg",
     });
-    probe(&page, body)
-        .into_iter()
-        .for_each(|found| assert_eq!(found, expected));
+    assert_eq!(probe(&page, body), expected);
 }

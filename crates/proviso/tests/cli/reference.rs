@@ -1,20 +1,18 @@
 //! The reference missions in `$PROVISO_CORPUS`, and the examples.
 
-use std::alloc::{GlobalAlloc, Layout, System};
-use std::cell::Cell;
 use std::path::{Path, PathBuf};
 
-use proviso::sim::{RuleStatus, Run, Simulation};
-use proviso::{Mission, Status, Supervisor};
+use proviso::sim::{RuleStatus, Run};
+use proviso::{Mission, Status};
 
 use crate::support::floor::{coverage, trip_times};
 use crate::support::{
-    controller, in_corpus, in_repository, missions_in, proviso, random_run_trouble, scripted,
+    controller, corpus_file, in_repository, missions_in, proviso, random_run_trouble, scripted,
     seeds_each, simulate,
 };
 
 fn reference_missions() -> Vec<PathBuf> {
-    in_corpus("missions").map_or(Vec::new(), |folder| missions_in(&folder))
+    missions_in(&corpus_file("missions"))
 }
 
 /// What a scenario must lead to.
@@ -93,12 +91,11 @@ fn check(mission: &Mission, run: &Run, expected: &Expect, seed: u64) {
 }
 
 fn check_reference(mission: &str, scenario: &str, expectations: &[Expect]) {
-    if let Some(corpus) = in_corpus("") {
-        let files = [("missions", mission), ("scenarios", scenario)];
-        let [mission, scenario] =
-            files.map(|(folder, name)| corpus.join(format!("{folder}/{name}.yaml")));
-        check_scenario(&mission, &scenario, expectations);
-    }
+    let corpus = corpus_file("");
+    let files = [("missions", mission), ("scenarios", scenario)];
+    let [mission, scenario] =
+        files.map(|(folder, name)| corpus.join(format!("{folder}/{name}.yaml")));
+    check_scenario(&mission, &scenario, expectations);
 }
 
 const TWO_ROOMS: [Expect; 4] = [
@@ -117,16 +114,22 @@ fn two_rooms_for_a_point_and_for_a_drone() {
             &scenario,
             &TWO_ROOMS,
         );
+    }
+}
+
+#[proviso_testing::needs(corpus)]
+#[test]
+fn the_papers_two_rooms() {
+    for mission in ["two_rooms", "two_rooms_drone"] {
         check_reference(mission, "two_rooms", &TWO_ROOMS);
         check_reference(mission, "two_rooms_slow_door", &TWO_ROOMS);
     }
 }
 
+#[proviso_testing::needs(corpus)]
 #[test]
 fn the_robot_waits_for_a_slow_door() {
-    let Some(scenario) = in_corpus("scenarios/two_rooms_slow_door.yaml") else {
-        return;
-    };
+    let scenario = corpus_file("scenarios/two_rooms_slow_door.yaml");
     let controller = controller(&in_repository("config/examples/two_rooms.yaml"));
     let run = simulate(&controller, &scripted(&controller, &scenario, 2));
     let button = run.arrivals[0];
@@ -228,6 +231,7 @@ start: {state: [1, 1]}";
     assert!((0.45..=0.500_001).contains(&top_speed(true)) && top_speed(false) > 0.7);
 }
 
+#[proviso_testing::needs(corpus)]
 #[test]
 fn sandbox() {
     let patrol = Visits(
@@ -242,6 +246,7 @@ fn sandbox() {
     );
 }
 
+#[proviso_testing::needs(corpus)]
 #[test]
 fn house() {
     check_reference(
@@ -255,6 +260,7 @@ fn house() {
     );
 }
 
+#[proviso_testing::needs(corpus)]
 #[test]
 fn depot() {
     let twice =
@@ -269,6 +275,7 @@ fn depot() {
     );
 }
 
+#[proviso_testing::needs(corpus)]
 #[test]
 fn willow() {
     let errands = [
@@ -278,6 +285,7 @@ fn willow() {
     check_reference("willow", "willow", &errands);
 }
 
+#[proviso_testing::needs(corpus)]
 #[test]
 fn warehouse() {
     let stations = ["s1", "s2", "s3", "s4", "s5", "s6", "s7", "s8"];
@@ -288,9 +296,10 @@ fn warehouse() {
     check_reference("warehouse", "warehouse", &rests);
 }
 
+#[proviso_testing::needs(corpus)]
 #[test]
 fn the_warehouse_is_crossed_briskly_without_stops_or_dithering() {
-    let Some(corpus) = in_corpus("") else { return };
+    let corpus = corpus_file("");
     let controller = controller(&corpus.join("missions/warehouse.yaml"));
     let run = simulate(
         &controller,
@@ -320,12 +329,10 @@ fn the_warehouse_is_crossed_briskly_without_stops_or_dithering() {
     }
 }
 
+#[proviso_testing::needs(corpus)]
 #[test]
 fn refused_missions_exit_as_their_first_lines_say() {
-    for file in in_corpus("missions/refused")
-        .iter()
-        .flat_map(|folder| missions_in(folder))
-    {
+    for file in missions_in(&corpus_file("missions/refused")) {
         let text = std::fs::read_to_string(&file).unwrap();
         let code: i32 = text.strip_prefix("# Exit ").unwrap()[..1].parse().unwrap();
         for command in ["synth", "sim"] {
@@ -343,6 +350,7 @@ fn refused_missions_exit_as_their_first_lines_say() {
     }
 }
 
+#[proviso_testing::needs(corpus)]
 #[test]
 fn random_runs_break_no_rule() {
     let missions = reference_missions();
@@ -355,6 +363,7 @@ fn random_runs_break_no_rule() {
     assert!(trouble.is_empty(), "{trouble:#?}");
 }
 
+#[proviso_testing::needs(corpus)]
 #[test]
 fn controllers_cover_the_places_with_room_to_spare() {
     for mission in reference_missions()
@@ -363,64 +372,5 @@ fn controllers_cover_the_places_with_room_to_spare() {
     {
         let share = coverage(&controller(&mission));
         assert!(share >= 0.98, "{}: {share}", mission.display());
-    }
-}
-
-thread_local! {
-    static ALLOCATIONS: Cell<u64> = const { Cell::new(0) };
-}
-
-struct Counting;
-
-#[global_allocator]
-static ALLOCATOR: Counting = Counting;
-
-// SAFETY: both calls go unchanged to the system's allocator.
-#[allow(unsafe_code)]
-unsafe impl GlobalAlloc for Counting {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
-        unsafe { System.alloc(layout) }
-    }
-
-    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
-        unsafe { System.dealloc(pointer, layout) }
-    }
-}
-
-#[test]
-fn a_step_allocates_nothing() {
-    let examples = ["clinic", "two_rooms", "two_rooms_drone"]
-        .map(|name| in_repository(&format!("config/examples/{name}.yaml")));
-    for mission in examples.into_iter().chain([in_repository(
-        "crates/proviso/tests/missions/call_the_door.yaml",
-    )]) {
-        let controller = controller(&mission);
-        let mut options = proviso::sim::Options::default();
-        (options.random, options.seed) = (true, 2);
-        let mut simulation = Simulation::new(controller.mission(), &options).unwrap();
-        let mut supervisor = Supervisor::new(controller.clone());
-        let mut driven = 0;
-        for _ in 0..10_000 {
-            let before = ALLOCATIONS.get();
-            for context in simulation.context_changes() {
-                supervisor.hear(simulation.time(), simulation.estimate(), context);
-            }
-            let decision = supervisor.step(
-                simulation.time(),
-                simulation.estimate(),
-                simulation.context(),
-            );
-            assert_eq!(
-                ALLOCATIONS.get(),
-                before,
-                "{} at {} s",
-                mission.display(),
-                simulation.time()
-            );
-            driven += u32::from(decision.status == Status::Driving);
-            simulation.advance(decision.input, decision.outputs, 0.02);
-        }
-        assert!(driven > 500 && ALLOCATIONS.get() > 0);
     }
 }

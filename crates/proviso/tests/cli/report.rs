@@ -23,16 +23,12 @@ const colorAt = (point) => [...byId('ground').getContext('2d').getImageData(...v
 const centerOf = (element) => view.point(['cx', 'cy'].map((name) => Number(element.getAttribute(name))));";
 
 /// Opens a report and returns what the body of a JavaScript function makes of it.
-/// Without Chromium, says that the test is skipped.
-pub fn probe(report: &Path, body: &str) -> Option<Value> {
+pub fn probe(report: &Path, body: &str) -> Value {
     let is_installed = |name: &&str| Command::new(name).arg("--version").output().is_ok();
-    let Some(browser) = ["chromium", "chromium-browser", "google-chrome"]
+    let browser = ["chromium", "chromium-browser", "google-chrome"]
         .into_iter()
         .find(is_installed)
-    else {
-        println!("skipped: Chromium is not on the PATH");
-        return None;
-    };
+        .expect("Chromium is on the PATH");
     let script = format!(
         "<script>{TOOLS}
         view.image.addEventListener('load', () => {{
@@ -102,13 +98,14 @@ pub fn probe(report: &Path, body: &str) -> Option<Value> {
         .collect();
     let answer: Value = serde_json::from_str(&text).unwrap();
     assert_eq!(answer["problems"], json!([]));
-    Some(answer["found"].clone())
+    answer["found"].clone()
 }
 
 fn is_near(point: &Value, [x, y]: [f64; 2], within: f64) -> bool {
     (point[0].as_f64().unwrap() - x).hypot(point[1].as_f64().unwrap() - y) < within
 }
 
+#[proviso_testing::needs(chromium)]
 #[test]
 fn a_run_can_be_replayed_over_the_winning_areas_and_funnels() {
     let folder = tempfile::tempdir().unwrap();
@@ -139,9 +136,7 @@ fn a_run_can_be_replayed_over_the_winning_areas_and_funnels() {
         change('show-winning', { checked: false });
         return { moments, funnelsShow, floor: colorAt([9, 6]), wall: colorAt([15.3, 8.2]), names: texts('svg .name'),
           statuses: texts('#guarantee .badge'), contexts: texts('#context option').length, result: texts('header .badge') };";
-    let Some(found) = probe(&report, body) else {
-        return;
-    };
+    let found = probe(&report, body);
     assert_eq!(found["result"], json!(["realizable", "run passed"]));
     assert_eq!(
         found["names"],
@@ -192,6 +187,7 @@ fn a_run_can_be_replayed_over_the_winning_areas_and_funnels() {
     assert!(is_green, "{lab}");
 }
 
+#[proviso_testing::needs(chromium)]
 #[test]
 fn a_refusal_marks_the_trouble() {
     let folder = tempfile::tempdir().unwrap();
@@ -209,9 +205,7 @@ start: {state: [1, 3]}";
     let body = "return { verdict: texts('#verdict'), cause: byId('cause').textContent, statuses: texts('#guarantee .badge'),
         marks: [...document.querySelectorAll('circle.trouble')].map(centerOf), slider: byId('player').hidden,
         outlined: [...document.querySelectorAll('.region')].map((region) => region.classList.contains('blamed')) };";
-    let Some(found) = probe(&report, body) else {
-        return;
-    };
+    let found = probe(&report, body);
     assert_eq!(
         (&found["verdict"], &found["slider"]),
         (&json!(["unrealizable"]), &json!(true))
@@ -228,6 +222,7 @@ start: {state: [1, 3]}";
     assert!(is_near(&found["marks"][0], [4.0, 1.2], 0.15), "{found}");
 }
 
+#[proviso_testing::needs(chromium)]
 #[test]
 fn names_stay_text_in_the_page_and_the_trace() {
     const REGION: &str = "</script><img src=x onerror=problems.push(1)><!--";
@@ -253,8 +248,6 @@ start: {{state: [1, 1], mode: '{MODE}'}}"
             .contains(&format!(",\"'{MODE}\","))
     );
     let body = "return [texts('#name'), texts('svg .name'), texts('#context option'), document.querySelectorAll('img, b').length];";
-    let Some(found) = probe(&report, body) else {
-        return;
-    };
+    let found = probe(&report, body);
     assert_eq!(found, json!([["<i>&amp;"], [REGION], [MODE, "other"], 0]));
 }

@@ -122,6 +122,7 @@ fn a_lost_part_decides_even_after_one_that_is_too_large() {
     }
 }
 
+#[proviso_testing::needs(python)]
 #[test]
 fn spot_confirms_random_verdicts_and_machines() {
     let case = |mut rng| {
@@ -134,11 +135,10 @@ fn spot_confirms_random_verdicts_and_machines() {
     confirm(seeds(500).map(case).collect());
 }
 
+#[proviso_testing::needs(corpus, python)]
 #[test]
 fn syntcomp_verdicts_are_right_and_spot_confirms_the_machines() {
-    let Some(corpus) = std::env::var_os("PROVISO_CORPUS") else {
-        return println!("skipped: PROVISO_CORPUS is not set");
-    };
+    let corpus = std::env::var_os("PROVISO_CORPUS").expect("PROVISO_CORPUS is set");
     let path = PathBuf::from(corpus).join("benchmarks/ltl/problems.tsv");
     let mut cases = Vec::new();
     for row in std::fs::read_to_string(path).unwrap().lines().skip(1) {
@@ -164,7 +164,6 @@ fn syntcomp_verdicts_are_right_and_spot_confirms_the_machines() {
 }
 
 fn confirm(cases: Vec<serde_json::Value>) {
-    if let Some(answer) = ask_python(include_str!("confirm.py"), &json!(cases)) {
-        assert_eq!(answer, format!("{} confirmed", cases.len()));
-    }
+    let answer = ask_python(include_str!("confirm.py"), &json!(cases));
+    assert_eq!(answer, format!("{} confirmed", cases.len()));
 }

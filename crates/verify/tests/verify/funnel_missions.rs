@@ -16,11 +16,10 @@ fn a_robot_and_a_drone_pass() {
     assert_passes(&DRONE);
 }
 
+#[proviso_testing::needs(corpus)]
 #[test]
 fn the_reference_missions_pass() {
-    let Some(corpus) = std::env::var_os("PROVISO_CORPUS") else {
-        return println!("skipped: PROVISO_CORPUS is not set");
-    };
+    let corpus = std::env::var_os("PROVISO_CORPUS").expect("PROVISO_CORPUS is set");
     let names = "two_rooms two_rooms_drone sandbox house depot warehouse willow";
     for name in names.split(' ') {
         let path = Path::new(&corpus).join(format!("missions/{name}.yaml"));

@@ -46,12 +46,12 @@ pub fn run(arguments: Arguments, answer: &mut Answer) -> Result<(), Failure> {
     let sources = sources(&path, &mission);
     let world_file = Destination::new(&output.join("world.sdf"), &sources)?;
     let bridge_file = Destination::new(&output.join("bridge.yaml"), &sources)?;
-    world_file.write(
-        "world",
-        world::world(&mission, &robot).document().as_bytes(),
-        answer,
-    )?;
-    bridge_file.write("bridge", bridge(&robot).as_bytes(), answer)
+    let (world, bridge) = (world::world(&mission, &robot).document(), bridge(&robot));
+    let files = [
+        ("world", &world_file, world.as_bytes()),
+        ("bridge", &bridge_file, bridge.as_bytes()),
+    ];
+    Destination::write_all(&files, answer)
 }
 
 /// Every direction is given: the default, both ways, makes the clock fight itself.

@@ -1,5 +1,6 @@
 //! `proviso init`
 
+mod nav2;
 mod places;
 mod robot;
 mod template;
@@ -14,7 +15,7 @@ use super::answer::{Answer, Exit, Failure};
 use super::files::{Destination, sources};
 use super::progress::Bar;
 use places::Grid;
-use robot::Robot;
+use robot::{Preset, Robot};
 use template::{SCHEMA_FILE, mission_text, reference};
 
 /// Metres to spare on the way between the places. The least that gives a controller is used.
@@ -26,8 +27,16 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     map: PathBuf,
     /// The robot whose size and limits to use
-    #[arg(long, value_name = "NAME", ignore_case = true)]
-    robot: Robot,
+    #[arg(
+        long,
+        value_name = "NAME",
+        ignore_case = true,
+        required_unless_present = "nav2_params"
+    )]
+    robot: Option<Preset>,
+    /// Nav2's parameter file, whose footprint and limits to use
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    nav2_params: Option<PathBuf>,
     /// The mission to write; the picture and the schema go beside it
     #[arg(short, long, value_name = "FILE", default_value = "mission.yaml", value_hint = ValueHint::FilePath)]
     output: PathBuf,
@@ -40,6 +49,7 @@ pub fn run(arguments: Arguments, answer: &mut Answer) -> Result<(), Failure> {
     let Arguments {
         map,
         robot,
+        nav2_params,
         output,
         force,
     } = arguments;
@@ -67,7 +77,13 @@ pub fn run(arguments: Arguments, answer: &mut Answer) -> Result<(), Failure> {
         .parent()
         .filter(|folder| *folder != Path::new(""))
         .unwrap_or(Path::new("."));
-    let mut mission = working_mission(&map, robot, folder, answer)?;
+    let (preset, mut warnings) = (robot.map(Robot::from), Vec::new());
+    let robot = match &nav2_params {
+        Some(path) => nav2::read(&expand_home(path), preset, &mut warnings)?,
+        None => preset.expect("one of the two options is required"),
+    };
+    warnings.iter().for_each(|warning| answer.warn(warning));
+    let mut mission = working_mission(&map, &robot, folder, answer)?;
     mission.name = output
         .file_stem()
         .unwrap_or_default()
@@ -76,6 +92,7 @@ pub fn run(arguments: Arguments, answer: &mut Answer) -> Result<(), Failure> {
 
     let mut taken = sources(&output, &mission);
     taken.pop_if(|path| *path == output);
+    taken.extend(nav2_params);
     let mut destinations = Vec::new();
     for (what, path) in files {
         destinations.push((what, Destination::new(path, &taken)?));
@@ -86,9 +103,11 @@ pub fn run(arguments: Arguments, answer: &mut Answer) -> Result<(), Failure> {
         proviso::picture(&mission, None),
         mission_schema().into_bytes(),
     ];
-    for ((what, destination), bytes) in destinations.iter().zip(contents) {
-        destination.write(what, &bytes, answer)?;
-    }
+    let files = destinations.iter().zip(&contents);
+    let files: Vec<_> = files
+        .map(|((what, to), bytes)| (*what, to, &bytes[..]))
+        .collect();
+    Destination::write_all(&files, answer)?;
     answer.line(format_args!(
         "next: move the regions to your own places, then run `proviso sim {} --random`",
         output.display()
@@ -99,7 +118,7 @@ pub fn run(arguments: Arguments, answer: &mut Answer) -> Result<(), Failure> {
 /// A mission for a file in `folder`, which synthesis has shown to be realizable.
 fn working_mission(
     map: &Path,
-    robot: Robot,
+    robot: &Robot,
     folder: &Path,
     answer: &mut Answer,
 ) -> Result<Mission, Failure> {
@@ -107,7 +126,7 @@ fn working_mission(
     let (grid, reference) = (Grid::new(&raster), reference(map, folder)?);
     for places in SPARES
         .iter()
-        .filter_map(|spare| grid.places(robot.radius(), *spare))
+        .filter_map(|spare| grid.places(robot.body.radius(), *spare))
     {
         let mission = Mission::parse(&mission_text(robot, &reference, places), folder)?;
         mission
@@ -128,7 +147,7 @@ fn working_mission(
          help: check the map's `resolution`, `negate` and thresholds",
         map.display(),
         2.0 * grid.greatest_clearance(),
-        2.0 * robot.radius()
+        2.0 * robot.body.radius()
     );
     Err(Failure::new(Exit::Negative, message))
 }

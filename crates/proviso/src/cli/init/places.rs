@@ -4,6 +4,8 @@ use proviso_model::Raster;
 
 /// Metres to spare at a place, where the map has that much.
 const SPARE_AT_A_PLACE: f64 = 0.45;
+/// Square metres of floor below which an enclosed area is taken for furniture.
+const LEAST_BUILDING: f64 = 5.0;
 
 /// The map inside a border of one blocked pixel.
 pub struct Grid<'a> {
@@ -11,6 +13,8 @@ pub struct Grid<'a> {
     width: usize,
     /// The shortest walk to a blocked pixel, where a straight step counts 5 and a diagonal one 7.
     depth: Vec<u16>,
+    /// The pixels that seem to be outside the building, as in the white margin of a floor plan.
+    outdoors: Vec<bool>,
 }
 
 impl<'a> Grid<'a> {
@@ -31,24 +35,37 @@ impl<'a> Grid<'a> {
             }
             depth.reverse();
         }
-        Self { map, width, depth }
+        let outdoors = outdoors(&depth, width);
+        Self {
+            map,
+            width,
+            depth,
+            outdoors,
+        }
     }
 
     /// The roomiest place of the largest area with `spare` metres around the robot, then two that are
     /// far from it and from each other. They are rounded to centimetres.
     pub fn places(&self, radius: f64, spare: f64) -> Option<[[f64; 2]; 3]> {
-        let home = self
-            .largest_area(radius + spare)
-            .into_iter()
-            .max_by_key(|cell| self.depth[*cell])?;
+        let indoors = self.largest_area(radius + spare, self.outdoors.clone());
+        // A map with no outer walls is all outdoors, but for the insides of its furniture.
+        let is_building = indoors.len() as f64 * self.map.resolution.powi(2) >= LEAST_BUILDING
+            && 50 * indoors.len() >= self.outdoors.iter().filter(|it| **it).count();
+        let barred = if is_building {
+            &self.outdoors
+        } else {
+            &vec![false; self.depth.len()]
+        };
+        let area = if is_building {
+            indoors
+        } else {
+            self.largest_area(radius + spare, barred.clone())
+        };
+        let home = area.into_iter().max_by_key(|cell| self.depth[*cell])?;
         let roomy = (radius + SPARE_AT_A_PLACE).min(0.8 * self.clearance(home));
         let mut chosen = [home; 3];
         for index in 1..3 {
-            let by_distance = self.flood(
-                &chosen[..index],
-                radius + spare,
-                &mut vec![false; self.depth.len()],
-            );
+            let by_distance = self.flood(&chosen[..index], radius + spare, &mut barred.clone());
             chosen[index] = by_distance
                 .into_iter()
                 .rfind(|cell| self.clearance(*cell) >= roomy)?;
@@ -90,8 +107,8 @@ impl<'a> Grid<'a> {
         reached
     }
 
-    fn largest_area(&self, clearance: f64) -> Vec<usize> {
-        let (mut seen, mut largest) = (vec![false; self.depth.len()], Vec::new());
+    fn largest_area(&self, clearance: f64, mut seen: Vec<bool>) -> Vec<usize> {
+        let mut largest = Vec::new();
         for cell in 0..self.depth.len() {
             if !seen[cell] && self.clearance(cell) >= clearance {
                 largest = std::cmp::max_by_key(
@@ -103,4 +120,24 @@ impl<'a> Grid<'a> {
         }
         largest
     }
+}
+
+/// The pixels from which nothing hides the image's edge in at least two of the four directions.
+fn outdoors(depth: &[u16], width: usize) -> Vec<bool> {
+    let height = depth.len() / width;
+    let mut views = vec![0u8; depth.len()];
+    let mut look = |cells: &mut dyn Iterator<Item = usize>| {
+        (cells.take_while(|cell| depth[*cell] > 0)).for_each(|cell| views[cell] += 1);
+    };
+    for row in 1..height - 1 {
+        let cells = row * width + 1..(row + 1) * width - 1;
+        look(&mut cells.clone());
+        look(&mut cells.rev());
+    }
+    for column in 1..width - 1 {
+        let cells = (1..height - 1).map(|row| row * width + column);
+        look(&mut cells.clone());
+        look(&mut cells.rev());
+    }
+    views.into_iter().map(|count| count >= 2).collect()
 }

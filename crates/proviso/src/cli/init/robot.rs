@@ -1,7 +1,9 @@
-//! The robots that `proviso init` knows.
+//! The robot of a first mission, and those that `proviso init` knows.
+
+use std::fmt;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-pub enum Robot {
+pub enum Preset {
     /// TurtleBot3 Burger
     #[value(aliases = ["turtlebot3", "turtlebot3_burger"])]
     Burger,
@@ -13,32 +15,87 @@ pub enum Robot {
     Turtlebot4,
 }
 
-impl Robot {
-    /// The radius, top speed, top turn rate, track and acceleration.
-    fn figures(self) -> [f64; 5] {
-        match self {
-            Self::Burger => [0.124, 0.22, 2.84, 0.16, 1.0],
-            Self::Waffle => [0.238, 0.26, 1.82, 0.287, 1.0],
-            Self::Turtlebot4 => [0.175, 0.306, 1.9, 0.233, 0.9],
+#[derive(Clone, PartialEq)]
+pub enum Body {
+    Disc(f64),
+    Polygon(Vec<[f64; 2]>),
+}
+
+/// A mission's `system`. With no turn rate it is `omni`.
+pub struct Robot {
+    pub body: Body,
+    pub max_speed: f64,
+    pub max_reverse_speed: f64,
+    pub max_turn_rate: Option<f64>,
+    pub track: Option<f64>,
+    pub max_acceleration: Option<f64>,
+    pub max_turn_acceleration: Option<f64>,
+}
+
+impl From<Preset> for Robot {
+    fn from(preset: Preset) -> Self {
+        let [radius, max_speed, turn_rate, track, acceleration] = match preset {
+            Preset::Burger => [0.124, 0.22, 2.84, 0.16, 1.0],
+            Preset::Waffle => [0.238, 0.26, 1.82, 0.287, 1.0],
+            Preset::Turtlebot4 => [0.175, 0.306, 1.9, 0.233, 0.9],
+        };
+        Self {
+            body: Body::Disc(radius),
+            max_speed,
+            max_reverse_speed: 0.0,
+            max_turn_rate: Some(turn_rate),
+            track: Some(track),
+            max_acceleration: Some(acceleration),
+            max_turn_acceleration: None,
         }
     }
+}
 
-    pub fn radius(self) -> f64 {
-        self.figures()[0]
+impl Body {
+    /// The radius of the enclosing disc.
+    pub fn radius(&self) -> f64 {
+        match self {
+            Self::Disc(radius) => *radius,
+            Self::Polygon(corners) => corners.iter().map(|[x, y]| x.hypot(*y)).fold(0.0, f64::max),
+        }
     }
+}
 
+impl fmt::Display for Body {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Disc(radius) => write!(f, "radius: {radius}"),
+            Self::Polygon(corners) => write!(f, "footprint: {corners:?}"),
+        }
+    }
+}
+
+impl Robot {
     /// The mission's `system` key.
-    pub fn system(self) -> String {
-        let [radius, speed, turn_rate, track, acceleration] = self.figures();
-        format!(
-            "\
-system:
-  model: diff_drive
-  radius: {radius}  # encloses the whole body
-  max_speed: {speed}
-  max_turn_rate: {turn_rate}
-  track: {track}
-  max_acceleration: {acceleration:?}"
-        )
+    pub fn system(&self) -> String {
+        let model = if self.max_turn_rate.is_some() {
+            "diff_drive"
+        } else {
+            "omni"
+        };
+        let mut text = format!(
+            "system:\n  model: {model}\n  {}  # encloses the whole body",
+            self.body
+        );
+        let limits = [
+            ("max_speed", Some(self.max_speed)),
+            (
+                "max_reverse_speed",
+                Some(self.max_reverse_speed).filter(|it| *it > 0.0),
+            ),
+            ("max_turn_rate", self.max_turn_rate),
+            ("track", self.track),
+            ("max_acceleration", self.max_acceleration),
+            ("max_turn_acceleration", self.max_turn_acceleration),
+        ];
+        for (key, limit) in limits {
+            text.extend(limit.map(|limit| format!("\n  {key}: {limit:?}")));
+        }
+        text
     }
 }

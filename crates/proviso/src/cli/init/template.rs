@@ -37,7 +37,7 @@ pub fn reference(map: &Path, folder: &Path) -> Result<String, Failure> {
         .ok_or_else(|| unusable(&"its path is not UTF-8"))
 }
 
-pub fn mission_text(robot: Robot, map: &str, places: [[f64; 2]; 3]) -> String {
+pub fn mission_text(robot: &Robot, map: &str, places: [[f64; 2]; 3]) -> String {
     let is_plain = map
         .chars()
         .all(|c| c.is_ascii_alphanumeric() || "._-/".contains(c));
@@ -48,6 +48,11 @@ pub fn mission_text(robot: Robot, map: &str, places: [[f64; 2]; 3]) -> String {
     };
     let [home, a, b] = places.map(|[x, y]| format!("{x}, {y}"));
     let system = robot.system();
+    let heading = if robot.max_turn_rate.is_some() {
+        ", 0"
+    } else {
+        ""
+    };
     format!(
         "\
 # yaml-language-server: $schema={SCHEMA_FILE}
@@ -71,7 +76,7 @@ context:
 guarantee:
   - {{patrol: [a, b], when: patrol}}
   - {{go_to: home, when: park}}
-start: {{state: [{home}, 0], mode: patrol}}
+start: {{state: [{home}{heading}], mode: patrol}}
 "
     )
 }

@@ -19,7 +19,12 @@ pub fn in_repository(path: &str) -> PathBuf {
         .join(path)
 }
 
-/// A file under `$PROVISO_CORPUS`; without that, says that the test is skipped.
+/// A file under `$PROVISO_CORPUS`, for a test that `needs(corpus)`.
+pub fn corpus_file(path: &str) -> PathBuf {
+    in_corpus(path).expect("PROVISO_CORPUS is set")
+}
+
+/// The same for a benchmark, which says what it leaves out.
 pub fn in_corpus(path: &str) -> Option<PathBuf> {
     let corpus = std::env::var_os("PROVISO_CORPUS").filter(|folder| !folder.is_empty());
     if corpus.is_none() {

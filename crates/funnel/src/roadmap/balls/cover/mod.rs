@@ -17,6 +17,7 @@ use crate::roadmap::Signature;
 use crate::roadmap::balls::space::{Scale, Space};
 
 const MAX_FUNNELS: usize = 4_000_000;
+const MAX_CELLS_ACROSS: f64 = 1e6;
 
 /// The spacing of centres, as a share of the furthest from which a funnel can take over.
 const SPACING: f64 = 0.6;
@@ -46,6 +47,14 @@ pub fn cover(
     let extent = (0..MAX_DIMENSION)
         .map(|i| high[i] - low[i])
         .fold(0.0, f64::max);
+    // Along a wall, cells are halved down to this size though they get no funnel.
+    let detail = (scale.core + scale.footprint).max(scale.finest);
+    if scale.dimension > 1 && extent > MAX_CELLS_ACROSS * detail {
+        return Err(Interrupted::Limit(format!(
+            "the world is {extent:e} across, and the limit with these margins is {:.0}; crop it with `world.bounds`",
+            MAX_CELLS_ACROSS * detail
+        )));
+    }
     // Halving then ends at exactly the spacing of the most numerous funnels.
     let spacing = 0.999 * SPACING * (scale.comfortable - scale.core);
     let size = spacing * (extent / spacing).max(1.0).log2().ceil().exp2();
