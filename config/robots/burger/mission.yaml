@@ -3,12 +3,15 @@ format: 1
 system:
   model: diff_drive
   radius: 0.124  # encloses the whole body
-  max_speed: 0.22
-  max_turn_rate: 2.84
-  track: 0.160
+  max_speed: 0.21
+  max_reverse_speed: 0.1
+  max_turn_rate: 2.6
+  track: 0.16
   max_acceleration: 1.0
-# A starting point: the certificate holds only if your localiser and network keep within these.
-uncertainty: {position: 0.03, heading: 0.03, velocity: 0.01, latency: 0.12}
+  max_turn_acceleration: 3.0
+# AMCL keeps within these with Proviso's amcl.yaml; with its stock parameters, write position 0.15 and heading 0.2.
+# The certificate holds only within them, so measure your own robot with `proviso calibrate`.
+uncertainty: {position: 0.1, heading: 0.12, velocity: 0.01, latency: 0.15, slip: 0.05, turn_slip: 0.1, lag: 0.15}
 world:
   bounds: {min: [-2, -1.5], max: [2, 1.5]}
   obstacles:

@@ -4,11 +4,14 @@ system:
   model: diff_drive
   radius: 0.175  # encloses the whole body
   max_speed: 0.306
+  # No max_reverse_speed: by default its base refuses to reverse far.
   max_turn_rate: 1.9
   track: 0.233
   max_acceleration: 0.9
-# A starting point: the certificate holds only if your localiser and network keep within these.
-uncertainty: {position: 0.03, heading: 0.03, velocity: 0.01, latency: 0.12}
+  max_turn_acceleration: 3.0
+# AMCL keeps within these with Proviso's amcl.yaml; with its stock parameters, write position 0.15 and heading 0.2.
+# The certificate holds only within them, so measure your own robot with `proviso calibrate`.
+uncertainty: {position: 0.1, heading: 0.12, velocity: 0.01, latency: 0.15, slip: 0.05, turn_slip: 0.1, lag: 0.15}
 world:
   bounds: {min: [-2, -1.5], max: [2, 1.5]}
   obstacles:

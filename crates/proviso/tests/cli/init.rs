@@ -133,8 +133,7 @@ fn the_robots_are_those_of_the_launch_presets() {
             in_repository(&format!("config/robots/{robot}/mission.yaml")),
         ]
         .map(|path| Mission::load(path).unwrap());
-        assert_eq!(written.system, preset.system);
-        assert_eq!(written.uncertainty, preset.uncertainty);
+        assert_eq!(written.robot(), preset.robot());
     }
 }
 
@@ -244,6 +243,48 @@ fn from_nav2(old: &str, new: &str, options: &[&str]) -> (Finished, Option<provis
         proviso(&arguments),
         Mission::load(&path).ok().and_then(|it| it.robot()),
     )
+}
+
+#[test]
+fn nav2s_parameters_give_the_footprint_and_the_lowest_limits() {
+    let robot = |old, new, options| {
+        let (done, robot) = from_nav2(old, new, options);
+        robot.unwrap_or_else(|| panic!("{done:?}"))
+    };
+    let plain = robot("", "", &[]);
+    assert_eq!(
+        [plain.radius(), plain.max_speed(), plain.max_reverse_speed()],
+        [0.2, 0.5, 0.25]
+    );
+    let limits = [
+        plain.max_turn_rate(),
+        plain.max_acceleration(),
+        plain.max_turn_acceleration(),
+    ];
+    assert_eq!(limits, [1.5, 1.2, 3.0].map(Some));
+    assert_eq!(
+        robot("controller_server:", "/**/controller_server:", &[]),
+        plain
+    );
+
+    let cart = robot(
+        "'[]'",
+        "'[[0.3, 0.2], [-0.1, 0.2], [-0.1, -0.2], [0.3, -0.2]]'\n      footprint_padding: 0.02",
+        &[],
+    );
+    assert_eq!(
+        cart.polygon().unwrap(),
+        [[0.32, 0.22], [-0.12, 0.22], [-0.12, -0.22], [0.32, -0.22]]
+    );
+    let omni = robot("DiffDrive", "Omni", &[]);
+    assert!(
+        omni.is_holonomic() && omni.max_speed() == 0.25 && omni.max_acceleration() == Some(1.0)
+    );
+    let waffle = robot("", "", &["--robot", "waffle"]);
+    assert_eq!(
+        (waffle.radius(), waffle.track(), waffle.max_turn_rate()),
+        (0.238, Some(0.287), Some(1.5))
+    );
 }
 
 #[test]

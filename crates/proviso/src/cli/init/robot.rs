@@ -34,19 +34,28 @@ pub struct Robot {
 
 impl From<Preset> for Robot {
     fn from(preset: Preset) -> Self {
-        let [radius, max_speed, turn_rate, track, acceleration] = match preset {
-            Preset::Burger => [0.124, 0.22, 2.84, 0.16, 1.0],
-            Preset::Waffle => [0.238, 0.26, 1.82, 0.287, 1.0],
-            Preset::Turtlebot4 => [0.175, 0.306, 1.9, 0.233, 0.9],
+        // The Burger's firmware allows 61 rpm, a little less than its data sheet says. A TurtleBot 4
+        // refuses to reverse far, unless a safety setting is changed.
+        let [
+            radius,
+            max_speed,
+            max_reverse_speed,
+            turn_rate,
+            track,
+            acceleration,
+        ] = match preset {
+            Preset::Burger => [0.124, 0.21, 0.1, 2.6, 0.16, 1.0],
+            Preset::Waffle => [0.238, 0.26, 0.1, 1.82, 0.287, 1.0],
+            Preset::Turtlebot4 => [0.175, 0.306, 0.0, 1.9, 0.233, 0.9],
         };
         Self {
             body: Body::Disc(radius),
             max_speed,
-            max_reverse_speed: 0.0,
+            max_reverse_speed,
             max_turn_rate: Some(turn_rate),
             track: Some(track),
             max_acceleration: Some(acceleration),
-            max_turn_acceleration: None,
+            max_turn_acceleration: Some(3.0),
         }
     }
 }

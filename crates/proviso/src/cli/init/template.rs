@@ -58,8 +58,9 @@ pub fn mission_text(robot: &Robot, map: &str, places: [[f64; 2]; 3]) -> String {
 # yaml-language-server: $schema={SCHEMA_FILE}
 format: 1
 {system}
-# A starting point: the certificate holds only if your localiser and network keep within these.
-uncertainty: {{position: 0.03, heading: 0.03, velocity: 0.01, latency: 0.12}}
+# AMCL keeps within these with Proviso's amcl.yaml; with its stock parameters, write position 0.15 and heading 0.2.
+# The certificate holds only within them, so measure your own robot with `proviso calibrate`.
+uncertainty: {{position: 0.1, heading: 0.12, velocity: 0.01, latency: 0.15, slip: 0.05, turn_slip: 0.1, lag: 0.15}}
 world:
   map: {map}
   # keepout: keepout_mask.yaml
