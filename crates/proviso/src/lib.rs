@@ -21,7 +21,7 @@ pub use proviso_runtime::{
     Status, Supervisor, TroubleSpot, Verdict,
 };
 pub use proviso_sim::{self as sim, simulate};
-pub use report::Report;
+pub use report::{Report, fleet_report};
 
 use proviso_model::Engine;
 

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use proviso::sim::{FleetRun, Options, simulate_fleet};
-use proviso::{Fleet, FleetOutcome, Report, Verdict};
+use proviso::{Controller, Fleet, FleetOutcome, Report, Verdict};
 use proviso_model::expand_home;
 use serde_json::Value;
 
@@ -45,6 +45,56 @@ fn each_robot(
     destinations
 }
 
+/// The fleet's page, and a copy for each robot that opens on that robot.
+struct Pages {
+    whole: Option<Destination>,
+    each: [Option<Destination>; 2],
+}
+
+impl Pages {
+    fn new(
+        fleet: &Fleet,
+        path: &Option<PathBuf>,
+        taken: &mut Vec<PathBuf>,
+    ) -> Result<Self, Failure> {
+        let each = each_robot(fleet, path, taken)?;
+        let [whole] = Destination::each([path], taken.clone())?;
+        taken.extend(path.clone());
+        Ok(Self { whole, each })
+    }
+
+    fn write(
+        self,
+        fleet: &Fleet,
+        outcome: &FleetOutcome,
+        simulated: Option<(&[Arc<Controller>; 2], &FleetRun)>,
+        answer: &mut Answer,
+    ) -> Result<(), Failure> {
+        let Some(whole) = self.whole else {
+            return Ok(());
+        };
+        let reports = [0, 1].map(|index| {
+            let mut report = Report::new(&fleet.robots[index].mission);
+            report.outcome = Some(&outcome.robots[index]);
+            report.controller = simulated.map(|(controllers, _)| &*controllers[index]);
+            report.run = simulated.map(|(_, run)| &run.runs[index]);
+            report
+        });
+        let pages = proviso::fleet_report(fleet, outcome, &reports, simulated.map(|it| it.1));
+        for ((robot, file), page) in fleet
+            .robots
+            .iter()
+            .zip(self.each.iter().flatten())
+            .zip(&pages)
+        {
+            answer.robot(&robot.name, |answer| {
+                file.write("report", page.as_bytes(), answer)
+            })?;
+        }
+        whole.write("report", pages[0].as_bytes(), answer)
+    }
+}
+
 pub fn check(path: &Path, answer: &mut Answer) -> Result<(), Failure> {
     let (fleet, _) = read(path, answer)?;
     answer.line(format_args!("{} is a valid fleet", path.display()));
@@ -63,7 +113,7 @@ pub fn synth(
     answer: &mut Answer,
 ) -> Result<(), Failure> {
     let (fleet, mut taken) = read(path, answer)?;
-    let pages = each_robot(&fleet, report, &mut taken)?;
+    let pages = Pages::new(&fleet, report, &mut taken)?;
     let folder = folder.map(expand_home);
     if let Some(file) = folder.as_ref().filter(|it| it.exists() && !it.is_dir()) {
         let file = file.display();
@@ -71,7 +121,7 @@ pub fn synth(
         return Err(Failure::bad_input(message));
     }
     let outcome = synthesize(&fleet, answer)?;
-    for ((robot, own), page) in fleet.robots.iter().zip(&outcome.robots).zip(pages) {
+    for (robot, own) in fleet.robots.iter().zip(&outcome.robots) {
         answer.robot(&robot.name, |answer| {
             if let (Some(controller), Some(folder)) = (&own.controller, &folder) {
                 std::fs::create_dir_all(folder).map_err(|error| {
@@ -80,11 +130,10 @@ pub fn synth(
                 let file = Destination::new(&folder.join(format!("{}.ctl", robot.name)), &taken)?;
                 file.write("controller", &controller.to_bytes(), answer)?;
             }
-            let mut report = Report::new(&robot.mission);
-            report.outcome = Some(own);
-            synth::write_report(&report, page, answer)
+            Ok::<_, Failure>(())
         })?;
     }
+    pages.write(&fleet, &outcome, None, answer)?;
     if outcome.verdict == Verdict::Realizable && folder.is_none() {
         answer.line("nothing was saved: -o FOLDER writes the controllers");
     }
@@ -126,7 +175,7 @@ pub fn sim(
 ) -> Result<(), Failure> {
     let (fleet, mut taken) = read(path, answer)?;
     let traces = each_robot(&fleet, trace, &mut taken)?;
-    let pages = each_robot(&fleet, report, &mut taken)?;
+    let pages = Pages::new(&fleet, report, &mut taken)?;
     let [picture] = Destination::each([picture], taken)?;
     let mut outcome = synthesize(&fleet, answer)?;
     let controllers = match outcome.robots.each_mut().map(|it| it.controller.take()) {
@@ -135,19 +184,21 @@ pub fn sim(
     };
     let simulate = |both| simulate_fleet(both, options, &Bar::new());
     let run = controllers.as_ref().map(simulate).transpose()?;
-    for (index, (trace, page)) in traces.into_iter().zip(pages).enumerate() {
-        let robot = &fleet.robots[index];
-        let mut report = Report::new(&robot.mission);
-        report.outcome = Some(&outcome.robots[index]);
-        report.controller = controllers.as_ref().map(|both| &*both[index]);
-        report.run = run.as_ref().map(|run| &run.runs[index]);
-        answer.robot(&robot.name, |answer| {
-            if let (Some(controller), Some(run)) = (report.controller, report.run) {
-                sim::describe(controller, run, options.seed, trace, answer)?;
-            }
-            synth::write_report(&report, page, answer)
-        })?;
+    let simulated = controllers.as_ref().zip(run.as_ref());
+    if let Some((controllers, run)) = simulated {
+        for (index, trace) in traces.into_iter().enumerate() {
+            answer.robot(&fleet.robots[index].name, |answer| {
+                sim::describe(
+                    &controllers[index],
+                    &run.runs[index],
+                    options.seed,
+                    trace,
+                    answer,
+                )
+            })?;
+        }
     }
+    pages.write(&fleet, &outcome, simulated, answer)?;
     if let Some(run) = &run {
         describe(&fleet, run, answer);
     }

@@ -11,8 +11,9 @@ pub const WALL: Color = [52, 58, 68];
 pub const UNKNOWN: Color = [213, 216, 221];
 pub const KEEPOUT: Color = [240, 170, 165];
 pub const SLOW: Color = [253, 240, 196];
-/// Okabe and Ito's colours, which stay apart for colour-blind readers, and two more.
-const PALETTE: [Color; 8] = [
+/// Okabe and Ito's colours, which stay apart for colour-blind readers, and then others that
+/// differ from those in lightness too.
+const PALETTE: [Color; 16] = [
     [0, 114, 178],
     [213, 94, 0],
     [0, 158, 115],
@@ -21,6 +22,14 @@ const PALETTE: [Color; 8] = [
     [86, 180, 233],
     [117, 81, 168],
     [125, 125, 45],
+    [20, 30, 90],
+    [130, 10, 30],
+    [0, 80, 50],
+    [235, 20, 160],
+    [120, 70, 20],
+    [110, 215, 60],
+    [0, 225, 215],
+    [255, 130, 120],
 ];
 
 /// The colour of a path in a mode.

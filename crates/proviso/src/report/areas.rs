@@ -78,12 +78,14 @@ fn contexts(mission: &Mission, run: Option<&Run>) -> (Vec<Context>, bool) {
             .map(|flag| start.flags[flag] != flipped(flag))
             .collect(),
     };
+    if !complete {
+        (run.iter().flat_map(|run| run.trace.rows())).for_each(|row| add(row.context));
+    }
     for mode in modes {
         let choices = if complete { 1usize << flags } else { 1 };
         (0..choices).for_each(|bits| add(&with(mode, &|flag| complete && bits >> flag & 1 == 1)));
     }
     (0..flags).for_each(|one| add(&with(start.mode, &|flag| flag == one)));
-    (run.iter().flat_map(|run| run.trace.rows())).for_each(|row| add(row.context));
     (list, complete)
 }
 

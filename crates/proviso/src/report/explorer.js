@@ -280,6 +280,18 @@ class Explorer {
     }
     if (byId("explorer-traces").checked) this.model.traces.forEach((trace, index) => this.drawTrace(trace, TRACE_COLORS[index]));
     this.drawAxes();
+    this.drawKey();
+  }
+
+  // In the picture itself, so that a saved copy has it.
+  drawKey() {
+    const answers = Object.entries(ANSWER_COLORS).map(([meaning, fill]) => ({ meaning, fill, stroke: "#1e2228", "stroke-width": 0.6 }));
+    const marks = Object.keys(this.marks).filter((mark) => this.marks[mark].some((it) => it.length)).map((mark) => MARKS[mark]);
+    [...answers, ...marks].forEach(({ meaning, ...style }, row) => {
+      const [x, y] = [this.size[0] - 24, 8 + 18 * row];
+      this.add("rect", { class: "key", x, y, width: 16, height: 11, ...style });
+      this.addText(x - 6, y + 10, meaning, "end");
+    });
   }
 
   drawRegions() {

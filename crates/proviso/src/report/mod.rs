@@ -5,16 +5,19 @@
 
 mod areas;
 mod explorer;
+mod fleet;
 mod replay;
 mod steps;
 
 use base64::Engine;
+use proviso_logic::Formula;
 use proviso_model::{Mission, Rule};
 use proviso_runtime::{Cause, Controller, Explanation, Outcome, Verdict};
 use proviso_sim::{RuleStatus, Run};
 use serde_json::{Value, json};
 
 use crate::figure::{Plane, mode_color, png};
+pub use fleet::fleet_report;
 
 /// What a report is about. Parts that are absent are left out of the page.
 #[derive(Clone, Copy, Debug)]
@@ -43,21 +46,7 @@ impl<'a> Report<'a> {
 
     /// The page. It needs no other file and no network.
     pub fn to_html(&self) -> String {
-        // In JSON, `<` occurs only inside strings, where this escape means the same.
-        let data = self.data().to_string().replace('<', "\\u003c");
-        let scripts = [
-            include_str!("view.js"),
-            include_str!("steps.js"),
-            include_str!("page.js"),
-            include_str!("slice.js"),
-            include_str!("explorer.js"),
-        ]
-        .concat();
-        let styles = [include_str!("page.css"), include_str!("explorer.css")].concat();
-        let page = include_str!("page.html").replacen("/*STYLE*/", &styles, 1);
-        page.replacen("<!--EXPLORER-->", include_str!("explorer.html"), 1)
-            .replacen("/*SCRIPT*/", &scripts, 1)
-            .replacen("/*DATA*/", &data, 1)
+        page(&self.data())
     }
 
     fn data(&self) -> Value {
@@ -121,6 +110,25 @@ impl<'a> Report<'a> {
     }
 }
 
+fn page(data: &Value) -> String {
+    // In JSON, `<` occurs only inside strings, where this escape means the same.
+    let data = data.to_string().replace('<', "\\u003c");
+    let scripts = [
+        include_str!("view.js"),
+        include_str!("steps.js"),
+        include_str!("fleet.js"),
+        include_str!("page.js"),
+        include_str!("slice.js"),
+        include_str!("explorer.js"),
+    ]
+    .concat();
+    let styles = [include_str!("page.css"), include_str!("explorer.css")].concat();
+    let page = include_str!("page.html").replacen("/*STYLE*/", &styles, 1);
+    page.replacen("<!--EXPLORER-->", include_str!("explorer.html"), 1)
+        .replacen("/*SCRIPT*/", &scripts, 1)
+        .replacen("/*DATA*/", &data, 1)
+}
+
 /// Each rule with its status in the run, or else with what the synthesis made of it.
 fn rules(
     rules: &[Rule],
@@ -153,6 +161,18 @@ fn refusal(explanation: &Explanation) -> Value {
     })
 }
 
+/// The flag that shuts a door: a solid region that a guarantee forbids while that flag is set.
+fn closing_flag(mission: &Mission, region: usize) -> Option<usize> {
+    let door = Some(&mission.regions[region]).filter(|it| it.solid)?;
+    mission.context.flags.iter().position(|flag| {
+        let forbids = |names: [&String; 2]| {
+            let rule = (!Formula::and(names.map(|name| Formula::atom(name)))).globally();
+            mission.guarantee.iter().any(|it| it.formula == rule)
+        };
+        forbids([&door.name, flag]) || forbids([flag, &door.name])
+    })
+}
+
 fn world(plane: &Plane, conflict: &[String]) -> Value {
     let mission = plane.mission;
     let rules = mission.assume.iter().chain(&mission.guarantee);
@@ -175,6 +195,7 @@ fn world(plane: &Plane, conflict: &[String]) -> Value {
             "solid": region.solid,
             "blamed": blamed.contains(&region.name.as_str()),
             "loops": plane.outlines(&region.shape),
+            "shut_by": closing_flag(mission, index),
             "facing": plane.facing(index),
             "anchor": plane.anchor(&region.shape),
         })

@@ -1,7 +1,8 @@
 // The text around the map, and the controls. Whatever comes from the mission is added as text.
 
 const byId = (id) => document.getElementById(id);
-const data = JSON.parse(byId("data").textContent);
+const stored = JSON.parse(byId("data").textContent);
+const data = stored.robots ? viewOfFleet(stored) : stored;
 const TONES = {
   realizable: "good", certified: "good", met: "good", passed: "good",
   unrealizable: "bad", vacuous: "bad", broken: "bad", failed: "bad", "to blame": "bad",
@@ -50,6 +51,7 @@ function showText() {
     }));
   }
   const { run } = data;
+  for (const note of document.querySelectorAll(".at-end")) note.hidden = !run;
   const ofRun = run && !data.discrete ? [["errors", run.errors], ["control period", `${run.period} s`], ["travelled", brief(run.distance)]] : [];
   if (run && run.clearance !== null) ofRun.push(["least clearance", brief(run.clearance)]);
   define("figures", [...ofRun, ...data.figures.map(([name, value]) => [name.replace(/[_.]/g, " "), brief(value ?? NaN)])]);
@@ -85,7 +87,8 @@ function showAreas(view, { contexts, complete, funnels }) {
     complete ? "" : "The mission has too many contexts to list them all.",
   ].join(" ");
   const update = () => {
-    const ranges = byId("show-winning").checked ? contexts[select.selectedIndex].ranges : [];
+    byId("no-area").hidden = select.selectedIndex >= 0;
+    const ranges = (byId("show-winning").checked && contexts[select.selectedIndex]?.ranges) || [];
     const showFunnels = byId("show-funnels").checked;
     if (String(ranges) === String(view.ranges) && showFunnels === view.showFunnels) return;
     Object.assign(view, { ranges, showFunnels }).draw();
@@ -93,7 +96,7 @@ function showAreas(view, { contexts, complete, funnels }) {
   select.onchange = byId("show-winning").onchange = byId("show-funnels").onchange = update;
   update();
   return (context) => {
-    select.selectedIndex = places.get(keyOf(context)) ?? select.selectedIndex;
+    select.selectedIndex = places.get(keyOf(context)) ?? -1;
     update();
   };
 }
@@ -115,6 +118,7 @@ function showMoment(view, run, time) {
   const phase = run.phases[phaseIndex];
   const holdingAt = (at) => new Set(run.arrivals.filter(([, from, to]) => from <= at && at < (to ?? Infinity)).map(([region]) => region));
   view.holding = holdingAt(sampled);
+  view.flags = phase.flags;
   if (data.discrete) showSteps(run, view.sample, holdingAt);
   const word = (index) => (data.discrete ? valueWord(index, numbers[index]) : numbers[index]?.toFixed(3));
   view.drawMoment();
@@ -134,16 +138,24 @@ function showMoment(view, run, time) {
   return phase;
 }
 
-function drawModes(run) {
+function drawTimeline(run) {
   const pen = Object.assign(byId("timeline"), { width: 2000 }).getContext("2d");
   for (const { time, mode } of run.phases.filter((phase) => phase.mode !== null)) {
     pen.fillStyle = rgb(data.modes[mode].color);
     pen.fillRect((2000 * time) / run.duration, 0, 2000, 8);
   }
+  const WAIT = "#1e2228";
+  pen.fillStyle = WAIT;
+  run.phases.forEach(({ time, held }, index) => {
+    const length = (run.phases[index + 1]?.time ?? run.duration) - time;
+    if (held) pen.fillRect((2000 * time) / run.duration, 10, Math.max(3, (2000 * length) / run.duration), 4);
+  });
+  const waits = run.phases.some(({ held }) => held) ? [{ name: "waiting or stopped", color: WAIT }] : [];
   const used = new Set(run.phases.map((phase) => phase.mode));
-  byId("legend").append(...data.modes.filter((_, mode) => used.has(mode)).map(({ name, color }) => {
+  const modes = data.modes.filter((_, mode) => used.has(mode)).map(({ name, color }) => ({ name, color: rgb(color) }));
+  byId("legend").append(...[...modes, ...waits].map(({ name, color }) => {
     const swatch = make("i", "swatch");
-    swatch.style.background = rgb(color);
+    swatch.style.background = color;
     return make("span", "", swatch, " ", name);
   }));
 }
@@ -156,7 +168,13 @@ function showRun(view, run, showContext) {
     slider.value = time;
     showContext(showMoment(view, run, time));
   };
-  const jump = (time) => link(seconds(time), () => seek(data.discrete ? time : time + run.duration / run.samples.length + run.period));
+  // To the first sample that shows what happened at `time`.
+  const jump = (time) => link(seconds(time), () => {
+    const before = sampleAt(run.samples, time);
+    const sample = run.samples[before + (run.samples[before][0] < time - 1e-9)] ?? run.samples[before];
+    pause();
+    seek(sample[0]);
+  });
   let frame = null;
   const pause = () => {
     cancelAnimationFrame(frame);
@@ -189,7 +207,7 @@ function showRun(view, run, showContext) {
     const rest = times.length > MOST_LINKS ? ` and ${times.length - MOST_LINKS} more` : "";
     return [name, ...times.slice(0, MOST_LINKS).map(jump), times.length ? rest : "never"];
   }));
-  drawModes(run);
+  drawTimeline(run);
   seek(run.faults[0]?.[0] ?? run.duration);
 }
 

@@ -2,7 +2,7 @@
 
 use proviso_model::Mission;
 use proviso_runtime::{Controller, Status};
-use proviso_sim::{Row, Run};
+use proviso_sim::{Fault, Row, Run};
 use serde_json::{Value, json};
 
 use super::rounded;
@@ -40,6 +40,7 @@ pub(super) fn describe(run: &Run, controller: Option<&Controller>, plane: &Plane
                 "flags": context.flags,
                 "outputs": decision.outputs,
                 "policy": policy.map(|(controller, policy)| controller.policy_name(policy)),
+                "held": !matches!(decision.status, Status::Driving | Status::Resting),
                 "status": status_words(decision.status, mission),
             }));
         }
@@ -53,10 +54,6 @@ pub(super) fn describe(run: &Run, controller: Option<&Controller>, plane: &Plane
             samples.push(head.into_iter().chain(numbers).collect::<Value>());
         }
     }
-    let faults = run
-        .faults
-        .iter()
-        .map(|fault| json!([fault.time, fault.kind.name(), fault.message]));
     let arrivals = run
         .arrivals
         .iter()
@@ -67,11 +64,16 @@ pub(super) fn describe(run: &Run, controller: Option<&Controller>, plane: &Plane
         "errors": run.errors.name(),
         "distance": run.distance,
         "clearance": run.least_clearance,
-        "faults": faults.collect::<Value>(),
+        "faults": faults(&run.faults),
         "arrivals": arrivals.collect::<Value>(),
         "phases": phases,
         "samples": samples,
     })
+}
+
+pub(super) fn faults(faults: &[Fault]) -> Value {
+    let entry = |fault: &Fault| json!([fault.time, fault.kind.name(), fault.message]);
+    faults.iter().map(entry).collect()
 }
 
 fn status_words(status: Status, mission: &Mission) -> String {

@@ -13,6 +13,7 @@ class MapView {
     this.showFunnels = false;
     this.sample = 0;
     this.holding = new Set();
+    this.flags = null;
     this.marks = [];
     this.image = new Image();
     this.image.onload = () => this.draw();
@@ -87,9 +88,17 @@ class MapView {
     }).observe(this.plot);
   }
 
+  // Thousands of funnels take longer than a frame, so their last picture moves until the view rests.
   drawSoon() {
     cancelAnimationFrame(this.pending);
-    this.pending = requestAnimationFrame(() => this.draw());
+    clearTimeout(this.resting);
+    this.resting = setTimeout(() => this.draw(), 150);
+    this.pending = requestAnimationFrame(() => {
+      const { corner, scale } = this.drawn;
+      const [x, y] = this.pixel(corner);
+      document.getElementById("ground").style.transform = `translate(${x}px, ${y}px) scale(${this.scale[0] / scale})`;
+      this.drawMoment();
+    });
   }
 
   // A cleared canvas, to be drawn on in CSS pixels.
@@ -119,6 +128,8 @@ class MapView {
 
   draw() {
     const pen = this.blank("ground");
+    pen.canvas.style.transform = "";
+    this.drawn = { corner: this.point([0, 0]), scale: this.scale[0] };
     const { low, high } = this.world;
     const [left, top] = this.pixel([low[0], high[1]]);
     const [right, bottom] = this.pixel([high[0], low[1]]);
@@ -151,6 +162,11 @@ class MapView {
     const pen = this.blank("motion");
     const { run, areas } = this.data;
     const sample = run?.samples[this.sample];
+    for (const other of run ? this.data.others ?? [] : []) {
+      Object.assign(pen, { strokeStyle: "rgba(117, 81, 168, 0.45)", lineWidth: 1 }).beginPath();
+      for (const row of other.run.samples) pen.lineTo(...this.pixel(row.slice(3, 5)));
+      pen.stroke();
+    }
     if (run) {
       this.drawPath(pen, run.samples.length - 1, 1, 0.45);
       this.drawPath(pen, this.sample, 3, 1);
@@ -165,6 +181,10 @@ class MapView {
     this.overlay.replaceChildren();
     this.drawAxes();
     this.drawShapes();
+    for (const other of this.data.others ?? []) {
+      const state = other.run?.samples[sampleAt(other.run.samples, sample[0])].slice(3) ?? other.world.start;
+      if (state) this.drawBody(`robot-${other.name}`, state, 0, other.name, other.world);
+    }
     const start = run ? run.samples[0].slice(3) : this.world.start;
     if (start) this.drawBody("start", start, 0, "start");
     if (run) this.drawBody("robot", sample.slice(3), sample[0]);
@@ -222,9 +242,12 @@ class MapView {
     for (const { loops, partial } of this.world.obstacles) {
       this.add("path", { class: partial ? "obstacle partial" : "obstacle", d: path(loops) });
     }
-    this.world.regions.forEach(({ loops, solid, blamed }, index) => {
-      const classes = ["region", solid && "solid", blamed && "blamed", this.holding.has(index) && "holds"];
+    this.world.regions.forEach(({ loops, solid, blamed, anchor, shut_by: flag }, index) => {
+      const door = flag !== null && this.flags && (this.flags[flag] ? "shut" : "open");
+      const classes = ["region", solid && "solid", door, blamed && "blamed", this.holding.has(index) && "holds"];
       this.add("path", { class: classes.filter(Boolean).join(" "), d: path(loops) });
+      const [x, y] = this.pixel(anchor);
+      if (door) this.add("text", { class: "tick door", x, y: y + 4 }, door);
     });
     for (const { facing } of this.world.regions) {
       if (facing) this.add("path", { class: "facing", d: path([facing]) });
@@ -237,20 +260,21 @@ class MapView {
     }
   }
 
-  drawBody(id, state, time, label) {
+  drawBody(id, state, time, label, world = this.world) {
+    const look = world === this.world ? "body" : "body other";
     const [cx, cy] = this.pixel(this.place(state, time));
-    const r = Math.max(4, this.world.radius * this.scale[0]);
-    const { footprint, heading } = this.world;
+    const r = Math.max(4, world.radius * this.scale[0]);
+    const { footprint, heading } = world;
     const [cos, sin] = heading ? [Math.cos(state[2]), Math.sin(state[2])] : [1, 0];
     let nose = r;
     if (footprint && r > 4) {
       const corners = footprint.map(([x, y]) => this.pixel([state[0] + cos * x - sin * y, state[1] + sin * x + cos * y]));
-      this.add("polygon", { id, class: "body", points: corners.join(" ") });
+      this.add("polygon", { id, class: look, points: corners.join(" ") });
       nose = Math.max(...footprint.map(([x]) => x)) * this.scale[0];
     } else {
-      this.add("circle", { id, class: "body", cx, cy, r });
+      this.add("circle", { id, class: look, cx, cy, r });
     }
-    if (heading) this.add("path", { class: "body", d: `M${cx} ${cy}l${nose * cos} ${-nose * sin}` });
+    if (heading) this.add("path", { class: look, d: `M${cx} ${cy}l${nose * cos} ${-nose * sin}` });
     if (label) this.add("text", { class: "tick", x: cx, y: cy + r + 13 }, label);
   }
 }

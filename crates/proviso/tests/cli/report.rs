@@ -251,3 +251,85 @@ start: {{state: [1, 1], mode: '{MODE}'}}"
     let found = probe(&report, body);
     assert_eq!(found, json!([["<i>&amp;"], [REGION], [MODE, "other"], 0]));
 }
+
+#[proviso_testing::needs(chromium)]
+#[test]
+fn doors_waits_and_arrivals_follow_the_run() {
+    let folder = tempfile::tempdir().unwrap();
+    let [mission, scenario, report] =
+        ["door.yaml", "run.yaml", "run.html"].map(|name| folder.path().join(name));
+    let text = "format: 1
+system: {model: omni, radius: 0.1, max_speed: 1}
+world: {bounds: {min: [0, 0], max: [4, 1]}}
+regions:
+  goal: {box: {min: [3.3, 0], max: [4, 1]}}
+  gate: {box: {min: [1.9, 0], max: [2.1, 1]}, solid: true}
+  porch: {box: {min: [1.2, 0], max: [2.8, 1]}}
+context: {flags: [closed]}
+guarantee: [{go_to: goal}, {door: gate, closed: closed, porch: porch}]
+start: {state: [0.5, 0.5], flags: [closed]}";
+    fs::write(&mission, text).unwrap();
+    fs::write(
+        &scenario,
+        "{duration: 12, events: [{at: 3, clear: [closed]}]}",
+    )
+    .unwrap();
+    assert_eq!(
+        proviso(&[
+            &"sim",
+            &mission,
+            &"--scenario",
+            &scenario,
+            &"--report",
+            &report
+        ])
+        .code,
+        0
+    );
+    let body = "const doors = [1, 4].map((value) => (change('time', { value }), texts('svg .door')[0]));
+        byId('play').click();
+        document.querySelector('#arrivals button').click();
+        const arrived = [byId('play').textContent, view.holding.has(0)];
+        change('time', { value: Number(byId('time').value) - data.run.period });
+        return [doors, arrived, view.holding.has(0), document.querySelector('aside section').id, document.querySelector('.at-end').hidden];";
+    assert_eq!(
+        probe(&report, body),
+        json!([["shut", "open"], ["Play", true], false, "moment", false])
+    );
+}
+
+#[proviso_testing::needs(chromium)]
+#[test]
+fn every_page_of_a_fleet_has_the_verdict_of_the_command() {
+    let folder = tempfile::tempdir().unwrap();
+    let samples = in_repository("crates/verify/tests/format1/fleet");
+    let [fleet, report] = ["fleet.yaml", "fleet.html"].map(|name| folder.path().join(name));
+    let text = fs::read_to_string(samples.join("crossing.yaml")).unwrap();
+    for name in ["amber.yaml", "blue.yaml"] {
+        fs::copy(samples.join(name), folder.path().join(name)).unwrap();
+    }
+    // With one mission for both, each robot has a controller but they can touch.
+    for (text, verdict) in [
+        (text.replace("blue.yaml", "amber.yaml"), "unrealizable"),
+        (text, "realizable"),
+    ] {
+        fs::write(&fleet, text).unwrap();
+        let done = proviso(&[
+            &"sim",
+            &fleet,
+            &"--duration",
+            &"2",
+            &"--report",
+            &report,
+            &"--json",
+        ]);
+        assert_eq!(done.json()["verdict"], verdict);
+        let body = "return [byId('verdict').textContent, byId('refusal').hidden, byId('fleet-robot').value, document.querySelectorAll('circle.other').length];";
+        for (page, robot) in [("fleet.html", "amber"), ("fleet_blue.html", "blue")] {
+            assert_eq!(
+                probe(&folder.path().join(page), body),
+                json!([verdict, verdict == "realizable", robot, 1])
+            );
+        }
+    }
+}

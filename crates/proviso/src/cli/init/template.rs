@@ -60,7 +60,7 @@ format: 1
 {system}
 # AMCL keeps within these with Proviso's amcl.yaml; with its stock parameters, write position 0.15 and heading 0.2.
 # The certificate holds only within them, so measure your own robot with `proviso calibrate`.
-uncertainty: {{position: 0.1, heading: 0.12, velocity: 0.01, latency: 0.15, slip: 0.05, turn_slip: 0.1, lag: 0.15}}
+uncertainty: {{position: 0.1, heading: 0.12, latency: 0.15, slip: 0.05, turn_slip: 0.1, lag: 0.15}}
 world:
   map: {map}
   # keepout: keepout_mask.yaml
