@@ -60,6 +60,8 @@ fn a_step_allocates_nothing_in_the_examples() {
         "config/examples/clinic.yaml",
         "config/examples/two_rooms.yaml",
         "config/examples/two_rooms_drone.yaml",
+        "config/examples/site/bay.yaml",
+        "config/examples/site/docked.yaml",
         "config/robots/burger/mission.yaml",
         "crates/proviso/tests/missions/call_the_door.yaml",
     ];
