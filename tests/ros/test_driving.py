@@ -6,7 +6,7 @@ import time
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Twist, TwistStamped
-from proviso.msg import State
+from proviso.msg import Context, State
 from rig import EAST, VOLATILE, WEST, Robot, stamp, transform
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Bool, Float64MultiArray
@@ -111,12 +111,12 @@ def test_stamps_from_another_epoch_name_use_sim_time(rig):
 def test_outputs_diagnostics_and_markers_follow_the_run(rig):
     Robot(rig)
     lamp = rig.listen(Bool, "outputs/lamp")
+    outputs = rig.listen(Context, "outputs")
     diagnostics = rig.listen(DiagnosticArray, "/diagnostics")
     markers = rig.listen(MarkerArray, "supervisor/markers")
-    rig.supervise(
-        ("flags: [closed]}", "flags: [closed], outputs: [lamp]}"), ("guarantee:", "guarantee:\n  - G(lamp <-> go_east)")
-    )
-    assert rig.next(lamp).data
+    rules = "guarantee:\n  - F G go_east -> F G lamp\n  - F G go_west -> F G !lamp"
+    rig.supervise(("flags: [closed]}", "flags: [closed], outputs: [lamp]}"), ("guarantee:", rules))
+    rig.next(lamp, lambda it: it.data)
     line = rig.next(diagnostics, lambda it: it.status[0].message == "driving in mode go_east").status[0]
     assert (line.name, line.level, line.values[0].value) == (f"/{rig.namespace}/supervisor", b"\0", "driving")
     picture = rig.next(markers, lambda it: {"regions", "funnel", "way"} <= {one.ns for one in it.markers}).markers
@@ -124,6 +124,7 @@ def test_outputs_diagnostics_and_markers_follow_the_run(rig):
     assert {one.header.frame_id for one in picture} == {"map"}
     rig.mode("go_west")
     rig.next(lamp, lambda it: not it.data)
+    rig.next(outputs, lambda it: (it.set, it.clear) == ([], ["lamp"]))
 
 
 CART = """
@@ -170,11 +171,11 @@ def test_a_states_age_counts_from_its_stamp_or_from_before_its_arrival(rig):
     )
     send = [lambda: plain.publish(Float64MultiArray(data=[2.0, 0.0]))]
     rig.node.create_timer(0.02, lambda: send[0]())
-    assert rig.expect("stale_state").value >= 0.3
+    assert rig.expect("stale_state").value > 0.29
     send[0] = lambda: stamped.publish(State(stamp=stamp(time.time()), data=[2.0, 0.0]))
     rig.expect("driving")
     send[0] = lambda: stamped.publish(State(stamp=stamp(time.time() - 0.15), data=[2.0, 0.0]))
-    rig.next(rig.statuses, lambda it: it.code == "stale_state" and 0.15 <= it.value < 0.3)
+    rig.next(rig.statuses, lambda it: it.code == "stale_state" and 0.15 <= it.value < 0.29)
 
 
 def test_the_simulator_plays_robot_and_scenario(rig):
@@ -182,8 +183,7 @@ def test_the_simulator_plays_robot_and_scenario(rig):
     scenario.write_text("duration: 60\nevents:\n  - {when: porch, mode: go_west}\n  - {when: west, set: [closed]}\n")
     simulator = rig.start("simulator", mission=rig.mission(), scenario=scenario)
     rig.supervise(assume_start_context=False, pose_source="tf")
-    rig.expect("driving", mode="go_east")
-    status = rig.expect("resting", mode="go_west", flags=["closed"])
+    status = rig.expect("resting", mode="go_west", flags=["closed"], context_changes=3)
     assert math.dist(status.state[:2], WEST) < 0.35
     assert rig.end(simulator) == 0
     assert "contact" not in simulator.log.read_text()

@@ -22,7 +22,7 @@ pub struct Tick {
     pub input: Vec<f64>,
     /// The same for a robot or a vehicle, in its own frame. Zero while it is held.
     pub twist: Twist,
-    /// The value of each output; `None` until the run has begun.
+    /// The value of each output; `None` until the run has begun from a state that wins.
     pub outputs: Option<Vec<bool>>,
     /// The active policy.
     pub policy: Option<usize>,
@@ -139,9 +139,9 @@ impl Supervisor {
             false => self.runtime.step(time, state, self.context.context()),
         };
         let (mut input, status) = (decision.input.to_vec(), decision.status);
-        let outputs = self.begun.then(|| decision.outputs.to_vec());
         let policy = decision.policy.filter(|_| self.begun);
         self.admitted |= policy.is_some();
+        let outputs = (self.begun && self.admitted).then(|| decision.outputs.to_vec());
         if status != Status::OutsideWinningRegion {
             self.outside = None;
         }

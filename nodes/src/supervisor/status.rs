@@ -1,4 +1,4 @@
-//! What the supervisor tells the world: `~/status`, `/diagnostics`, the log and `outputs/NAME`.
+//! What the supervisor tells the world: `~/status`, `/diagnostics`, the log and the outputs.
 
 use std::collections::BTreeMap;
 
@@ -6,7 +6,7 @@ use proviso_model::Mission;
 use proviso_supervisor::{Level, Supervisor, Tick};
 use r2r::QosProfile;
 use r2r::diagnostic_msgs::msg::{DiagnosticArray, DiagnosticStatus, KeyValue};
-use r2r::proviso::msg::Status;
+use r2r::proviso::msg::{Context, Status};
 use r2r::std_msgs::msg::Bool;
 
 use crate::ros::{Node, Outbox, Pace, Result, header, latched, stamp};
@@ -16,6 +16,7 @@ pub struct StatusBoard {
     status: Outbox<Status>,
     diagnostics: Outbox<DiagnosticArray>,
     outputs: BTreeMap<String, (Outbox<Bool>, Option<bool>)>,
+    all_outputs: Outbox<Context>,
     last: Status,
     status_pace: Pace,
     diagnostics_pace: Pace,
@@ -32,6 +33,7 @@ impl StatusBoard {
             status: node.publisher("~/status", latched(1))?,
             diagnostics: node.publisher("/diagnostics", QosProfile::default())?,
             outputs: BTreeMap::new(),
+            all_outputs: node.publisher("outputs", latched(1))?,
             last: Status::default(),
             status_pace: Pace::new(0.09),
             diagnostics_pace: Pace::new(1.0),
@@ -66,13 +68,8 @@ impl StatusBoard {
 
     pub fn publish(&mut self, now: f64, tick: &Tick, supervisor: &Supervisor, refusal: &str) {
         let is_due = self.status_pace.is_due();
-        let names = &supervisor.mission().context.outputs;
-        for (name, &data) in names.iter().zip(tick.outputs.iter().flatten()) {
-            if let Some((publisher, last)) = self.outputs.get_mut(name)
-                && (last.replace(data) != Some(data) || is_due)
-            {
-                publisher.send(&Bool { data });
-            }
+        if let Some(values) = tick.outputs.as_ref().filter(|it| !it.is_empty()) {
+            self.publish_outputs(&supervisor.mission().context.outputs, values, is_due);
         }
 
         let status = describe(now, tick, supervisor, refusal);
@@ -99,6 +96,26 @@ impl StatusBoard {
             }
         }
         self.last = status;
+    }
+
+    /// DDS keeps no order between topics, so only `outputs` shows a joint change as one step.
+    fn publish_outputs(&mut self, names: &[String], values: &[bool], is_due: bool) {
+        let (mut all, mut is_news) = (Context::default(), is_due);
+        for data in [false, true] {
+            for (name, _) in names.iter().zip(values).filter(|(_, it)| **it == data) {
+                let list = if data { &mut all.set } else { &mut all.clear };
+                list.push(name.clone());
+                if let Some((publisher, last)) = self.outputs.get_mut(name)
+                    && (last.replace(data) != Some(data) || is_due)
+                {
+                    publisher.send(&Bool { data });
+                    is_news = true;
+                }
+            }
+        }
+        if is_news {
+            self.all_outputs.send(&all);
+        }
     }
 
     fn diagnose(&self, now: f64, status: &Status, has_warning: bool) -> DiagnosticArray {
