@@ -16,10 +16,11 @@ import yaml
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import TransformStamped, Twist
 from nav_msgs.msg import Odometry
-from rig import EAST, VOLATILE
+from rig import EAST, ROOT, VOLATILE
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import LaserScan
 from tf2_msgs.msg import TFMessage
+from visualization_msgs.msg import MarkerArray
 from worlds import OMNI, SCANNER, SHAPES, export, require_isolation, two_goals_without_contact
 
 CONTACT_SYSTEM = '<plugin name="gz::sim::systems::Contact" filename="gz-sim-contact-system"/>'
@@ -244,3 +245,44 @@ def test_the_scanner_holds_an_omni_robot_at_a_shut_door(rig, harmonic):
     arrived = lambda: math.dist(gazebo.trail[-1][:2], EAST) < 0.35 and rig.status.code == "resting"  # noqa: E731
     rig.until(arrived, "rest in the east", patience=300)
     assert gazebo.contacts == []
+
+
+def start_cart(rig, harmonic, name, start):
+    """One of the cart's missions, from a start that is nearer to the hard part."""
+    mission = yaml.safe_load((ROOT / "config/examples/site" / name).read_text())
+    mission["start"]["state"] = start
+    (rig.folder / name).write_text(yaml.safe_dump(mission))
+    gazebo = Bridge(rig, harmonic, export(rig.folder / name))
+    rig.start("supervisor", mission=rig.folder / name, use_sim_time=True, assume_start_context=True)
+    return gazebo
+
+
+def drives_until(rig, gazebo, condition, what):
+    """Under load the bridge may be late, and the supervisor then rightly holds. Nothing else may stop it."""
+
+    def is_there():
+        assert gazebo.contacts == [] and not (rig.status and rig.status.needs_resume), rig.status
+        return rig.status and condition(*gazebo.trail[-1])
+
+    rig.until(is_there, what, patience=400)
+
+
+def test_the_cart_passes_a_door_that_its_enclosing_circle_does_not_fit(rig, harmonic):
+    gazebo = start_cart(rig, harmonic, "door_cart.yaml", [4, 3.6, 0])
+    drives_until(rig, gazebo, lambda x, y, _: rig.status.code == "resting" and x > 7, "rest beyond the door")
+    assert math.dist(gazebo.trail[-1][:2], (10, 4.5)) < 0.15
+
+
+def test_the_cart_parks_in_its_bay_and_reverses_out(rig, harmonic):
+    gazebo = start_cart(rig, harmonic, "bay.yaml", [6.3, 3.4, 0])
+    drives_until(rig, gazebo, lambda x, y, _: rig.status.code == "resting" and x > 8, "rest in the bay")
+    x, y, yaw = gazebo.trail[-1]
+    assert math.dist((x, y), (9.1, 3)) < 0.15 and abs(yaw) < 0.2
+    picture = rig.next(rig.listen(MarkerArray, "supervisor/markers")).markers
+    assert [len(it.points) for it in picture if it.ns == "robot"] == [5]
+    assert len([it for it in picture if it.ns == "headings"]) == 2
+
+    parked = len(gazebo.trail)
+    rig.mode("go_a")
+    drives_until(rig, gazebo, lambda x, y, _: x < 7, "the cart to leave")
+    assert all(abs(yaw) < 0.5 for x, _, yaw in gazebo.trail[parked:] if x > 8)
