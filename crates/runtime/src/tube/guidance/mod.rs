@@ -49,7 +49,8 @@ fn acceleration(law: &TubeLaw) -> f64 {
 
 /// How near to a node's middle counts as there.
 fn nearness(law: &TubeLaw, radius: f64) -> f64 {
-    (0.2 * (radius - law.errors.position)).clamp(0.01, 0.2)
+    let slack = radius - law.errors.position;
+    (0.2 * slack).max((0.4 * slack).min(0.04)).clamp(0.01, 0.2)
 }
 
 /// Whether the robot is far enough inside `node` to be steered by it. It `may_turn` in a disc.
