@@ -1,8 +1,9 @@
 # A TurtleBot4 runs errands in a clinic. An operator sets the mode.
 # The lab's door shuts at will, but not on a robot that is near it.
 format: 1
-system: {model: diff_drive, radius: 0.175, max_speed: 0.306, max_turn_rate: 1.9, track: 0.233}
-uncertainty: {position: 0.03, heading: 0.02, velocity: 0.01, latency: 0.1}
+system: {model: diff_drive, radius: 0.175, max_speed: 0.306, max_turn_rate: 1.9, track: 0.233,
+         max_acceleration: 0.9, max_turn_acceleration: 3}
+uncertainty: {position: 0.1, heading: 0.12, latency: 0.15, slip: 0.05, turn_slip: 0.1, lag: 0.15}
 world:
   map: clinic_map.yaml
 regions:

@@ -50,6 +50,7 @@ fn main() {
         .collect();
     let name_of = |mission: &Path| mission.file_stem().unwrap().to_string_lossy().into_owned();
     let mut missions = support::missions_in(&corpus.join("missions"));
+    missions.push(corpus.join("missions/site/warehouse_cart.yaml"));
     missions.retain(|mission| chosen.is_empty() || chosen.contains(&name_of(mission)));
     let folder = tempfile::tempdir().unwrap();
     let saved = |mission: &Path| folder.path().join(name_of(mission));
@@ -70,7 +71,7 @@ fn main() {
         let controller = Arc::new(Controller::load(&saved(mission)).unwrap());
         let scenario = corpus.join(format!(
             "scenarios/{}.yaml",
-            name.trim_end_matches("_drone")
+            name.trim_end_matches("_drone").trim_end_matches("_cart")
         ));
         let options = support::scripted(&controller, &scenario, 0);
         let [median, p99] = measure_steps(&controller, &options);

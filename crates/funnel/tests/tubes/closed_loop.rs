@@ -26,12 +26,8 @@ fn attack(controller: &Arc<Controller>, tries: u32, seconds: f64) {
     let text = &controller.mission().bundle.text;
     least(1, tries, 20.0, |schedule| {
         let trip = drive(controller, schedule, &GOALS, seconds);
-        let (clearance, depth, arrivals) = (trip.clearance, trip.depth, trip.arrivals);
-        assert!(
-            clearance > 0.0 && depth >= 0.0 && arrivals.len() == GOALS.len(),
-            "{text}\nclearance {clearance}, depth {depth}, arrivals {arrivals:?} under {schedule:?}"
-        );
-        depth.min(clearance)
+        assert!(trip.holds(GOALS.len()), "{text}\n{trip}\n{schedule:?}");
+        trip.depth.min(trip.clearance)
     });
 }
 

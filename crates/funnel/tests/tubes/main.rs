@@ -5,6 +5,7 @@ mod careful;
 mod closed_loop;
 mod damage;
 mod missions;
+mod random;
 mod refusals;
 mod trip;
 

@@ -1,6 +1,7 @@
 //! A controller in closed loop with the adversary, watched for what the certificate claims.
 
 use std::f64::consts::TAU;
+use std::fmt;
 use std::sync::Arc;
 
 use proviso_model::{Mission, Robot};
@@ -196,7 +197,28 @@ fn assert_within_limits(robot: &Robot, last: [f64; 2], [first, second]: [f64; 2]
     }
 }
 
+impl fmt::Display for Trip {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self {
+            clearance,
+            depth,
+            arrivals,
+            rows,
+        } = self;
+        write!(
+            out,
+            "clearance {clearance}, depth {depth}, arrivals {arrivals:?}, end {:?}",
+            rows.last()
+        )
+    }
+}
+
 impl Trip {
+    /// Whether it touched nothing, stayed in its zones and came to rest in so many goals.
+    pub fn holds(&self, goals: usize) -> bool {
+        self.clearance > 0.0 && self.depth >= 0.0 && self.arrivals.len() == goals
+    }
+
     /// How often in a minute of motion the command flips between accelerating and braking.
     pub fn flips_a_minute(&self) -> f64 {
         let changes = self

@@ -17,6 +17,7 @@ mod report;
 mod reuse;
 mod run;
 mod saved;
+mod site;
 mod support;
 mod varied;
 mod verify;

@@ -140,7 +140,7 @@ fn a_small_goal_is_measured_and_the_size_that_is_asked_for_is_enough() {
     let explanation = refusal(&mission(0.03), Cause::Geometry, false);
     let note = &explanation.trouble[0].note;
     assert!(
-        note.contains("is 0.06 m across") && note.contains("position 0.04 m"),
+        note.contains("is 0.06 m across") && note.contains("m to `position`"),
         "{note}"
     );
     assert_wins(&mission(needed(note) / 2.0));

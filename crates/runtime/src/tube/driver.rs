@@ -9,7 +9,7 @@ use super::belief::Belief;
 use super::braking::{Braking, Cover, Sweep};
 use super::careful::Leg;
 use super::course::{Course, Roadmap};
-use super::guidance::{self, Throttle};
+use super::guidance::{self, Throttle, Veer};
 use super::plane::{Vector, minus, norm, scaled};
 use super::velocity::{Actuator, STOP, size};
 use super::{Gear, Kind, Node, Tube, TubeLaw};
@@ -72,6 +72,7 @@ pub(super) struct Driver {
     /// The node that smooth steering goes by.
     guide: Option<u32>,
     throttle: Throttle,
+    veer: Veer,
     /// The least cost to go so far under this policy, and how long smooth steering may yet take to
     /// better it. After that only careful legs are made, until they have.
     least_cost: f64,
@@ -89,6 +90,7 @@ impl Driver {
             mode: Mode::Smooth,
             guide: None,
             throttle: Throttle::default(),
+            veer: Veer::default(),
             least_cost: f64::INFINITY,
             patience: 0.0,
         }
@@ -102,6 +104,12 @@ impl Driver {
         let meanwhile = self.actuator.wait(elapsed);
         self.belief.predict(elapsed, &meanwhile);
         self.belief.correct(state, &self.actuator.recent());
+        (self.veer).observe(
+            &self.law,
+            *self.actuator.command(),
+            elapsed,
+            self.belief.facing(),
+        );
     }
 
     pub fn belief(&self) -> &Belief {
@@ -323,7 +331,8 @@ impl Driver {
             return false;
         };
         let speed = law.steering.map_or(norm(last), |_| last[0].abs());
-        let wish = guidance::wish(course, &self.belief, guide, speed);
+        let mut wish = guidance::wish(course, &self.belief, guide, speed);
+        wish.turn_rate -= self.veer.rate;
         let is_opposed = law.steering.is_some() && last[0] * wish.direction[0] < 0.0;
         let mut wanted = if is_opposed { 0.0 } else { wish.speed };
         if wanted > 0.0 {

@@ -104,7 +104,9 @@ impl TubeLaw {
     pub fn departure_basin(&self, tube: &Tube) -> Option<DepartureBasin> {
         let errors = &self.errors;
         let speed = self.departure_speed(tube.gear == Gear::Reverse);
-        let beyond = errors.position + self.braking_distance(speed) * (1.0 + errors.slip);
+        // The last measurement short of the end may be a latency old.
+        let overrun = speed * errors.latency + self.braking_distance(speed);
+        let beyond = errors.position + overrun * (1.0 + errors.slip);
         let advance = 2.0 * tube.half_length + beyond;
         let aimed = if tube.bound < PI {
             tube.bound

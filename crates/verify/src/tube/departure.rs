@@ -42,8 +42,13 @@ pub(super) fn reach(bounds: &Bounds, node: &Node, tube: &Tube) -> Option<Reach> 
     if robot.is_holonomic() && robot.max_acceleration().is_some() {
         reaction *= 2.0;
     }
-    let stopping = STOPPING.min(speed * (reaction + speed / law.acceleration / 2.0));
-    let end = tube.half_length + robot.position_error() + stopping * (1.0 + robot.slip());
+    let stoppable = 2.0 * STOPPING
+        / (reaction + (reaction * reaction + 2.0 * STOPPING / law.acceleration).sqrt());
+    let speed = speed.min(stoppable);
+    let stopping = speed * (reaction + speed / law.acceleration / 2.0);
+    let end = tube.half_length
+        + robot.position_error()
+        + (stopping + speed * robot.latency()) * (1.0 + robot.slip());
     let (advance, aimed) = (
         tube.half_length + end,
         if may_turn { bounds.misaim } else { tube.bound },

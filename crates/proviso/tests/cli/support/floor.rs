@@ -220,3 +220,18 @@ pub fn trip_times(mission: &Mission, run: &Run) -> Vec<[f64; 2]> {
     });
     trips.collect()
 }
+
+/// How often in a minute of motion a `diff_drive`'s command flips between accelerating and braking,
+/// by more than 0.1 m/s² each way.
+pub fn flips_a_minute(run: &Run) -> f64 {
+    let commands = || run.trace.rows().map(|row| row.decision.input);
+    let changes = commands()
+        .zip(commands().skip(1))
+        .map(|(a, b)| (b[0] - a[0]) / run.period);
+    let signs: Vec<bool> = changes
+        .filter(|it| it.abs() > 0.1)
+        .map(|it| it > 0.0)
+        .collect();
+    let moving = commands().filter(|it| *it != [0.0; 2]).count() as f64 * run.period;
+    signs.windows(2).filter(|it| it[0] != it[1]).count() as f64 * 60.0 / moving
+}

@@ -4,8 +4,10 @@
 
 mod pursuit;
 mod throttle;
+mod veer;
 
 pub(super) use throttle::Throttle;
+pub(super) use veer::Veer;
 
 use super::belief::Belief;
 use super::course::Course;
