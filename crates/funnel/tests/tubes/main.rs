@@ -4,6 +4,7 @@ mod adversary;
 mod careful;
 mod closed_loop;
 mod damage;
+mod interruptions;
 mod missions;
 mod random;
 mod refusals;

@@ -86,7 +86,6 @@ fn clearance(mission: &Mission, robot: &Robot, [x, y, heading]: [f64; 3], enough
 }
 
 /// What a run came to.
-#[derive(Debug, Default)]
 pub struct Trip {
     /// The least distance to an obstacle, and the least depth in the active zone's basins.
     pub clearance: f64,
@@ -95,6 +94,8 @@ pub struct Trip {
     pub arrivals: Vec<f64>,
     /// The time, the pose and the command of each step.
     pub rows: Vec<(f64, [f64; 3], [f64; 2])>,
+    /// The node that last held the robot most deeply.
+    witness: u32,
 }
 
 /// Drives to each goal, a mode and a region, in turn. It gives up after `seconds` for one.
@@ -104,16 +105,11 @@ pub fn drive(
     goals: &[(usize, usize)],
     seconds: f64,
 ) -> Trip {
-    let (mission, body) = (controller.mission(), body(controller));
+    let mission = controller.mission();
     let (robot, mut context) = (mission.robot().unwrap(), mission.start_context());
     let mut plant = Plant::new(&robot, schedule, &mission.start.as_ref().unwrap().state);
     let mut supervisor = Supervisor::new(controller.clone());
-    let mut trip = Trip {
-        clearance: f64::INFINITY,
-        depth: f64::INFINITY,
-        ..Trip::default()
-    };
-    let (mut last, mut witness) = ([0.0; 2], 0);
+    let (mut trip, mut last) = (Trip::new(), [0.0; 2]);
     for &(mode, region) in goals {
         context.mode = Some(mode);
         let (deadline, mut rested) = (plant.time + seconds, 0.0);
@@ -131,33 +127,13 @@ pub fn drive(
             } else {
                 0.0
             };
-            trip.rows.push((plant.time, plant.pose, command));
-            let active = supervisor.active_funnel().unwrap();
-            let zone = body.switching.zones[body.nodes[active as usize].zone as usize]
-                .funnels
-                .clone();
-            plant.advance(&command, |plant| {
-                let depth_in =
-                    |&node: &u32| depth(&body.nodes[node as usize], plant.pose) + body.law.reserve;
-                let known = [active, witness].into_iter().filter(|it| zone.contains(it));
-                // Any node of the zone will do. The others are looked at only if it matters.
-                if known
-                    .map(|it| depth_in(&it))
-                    .all(|it| it < trip.depth.min(0.05))
-                {
-                    witness = zone
-                        .clone()
-                        .max_by(|a, b| depth_in(a).total_cmp(&depth_in(b)))
-                        .unwrap();
-                    trip.depth = trip.depth.min(depth_in(&witness));
-                }
-            });
-            trip.clearance = trip.clearance.min(clearance(
-                mission,
+            trip.watch(
+                controller,
                 &robot,
-                plant.pose,
-                trip.clearance.min(0.3),
-            ));
+                supervisor.active_funnel(),
+                &mut plant,
+                command,
+            );
         }
         let faces = mission
             .region_heading(region)
@@ -204,6 +180,7 @@ impl fmt::Display for Trip {
             depth,
             arrivals,
             rows,
+            ..
         } = self;
         write!(
             out,
@@ -214,6 +191,57 @@ impl fmt::Display for Trip {
 }
 
 impl Trip {
+    pub fn new() -> Self {
+        Self {
+            clearance: f64::INFINITY,
+            depth: f64::INFINITY,
+            arrivals: Vec::new(),
+            rows: Vec::new(),
+            witness: 0,
+        }
+    }
+
+    /// Moves the plant for a period, in the zone of the `active` node.
+    pub fn watch(
+        &mut self,
+        controller: &Controller,
+        robot: &Robot,
+        active: Option<u32>,
+        plant: &mut Plant,
+        command: [f64; 2],
+    ) {
+        let body = body(controller);
+        self.rows.push((plant.time, plant.pose, command));
+        plant.advance(&command, |plant| {
+            let Some(active) = active else { return };
+            let zone = body.switching.zones[body.nodes[active as usize].zone as usize]
+                .funnels
+                .clone();
+            let depth_in =
+                |&node: &u32| depth(&body.nodes[node as usize], plant.pose) + body.law.reserve;
+            let known = [active, self.witness]
+                .into_iter()
+                .filter(|it| zone.contains(it));
+            // Any node of the zone will do. The others are looked at only if it matters.
+            if known
+                .map(|it| depth_in(&it))
+                .all(|it| it < self.depth.min(0.05))
+            {
+                self.witness = zone
+                    .max_by(|a, b| depth_in(a).total_cmp(&depth_in(b)))
+                    .unwrap();
+                self.depth = self.depth.min(depth_in(&self.witness));
+            }
+        });
+        let clearance = clearance(
+            controller.mission(),
+            robot,
+            plant.pose,
+            self.clearance.min(0.3),
+        );
+        self.clearance = self.clearance.min(clearance);
+    }
+
     /// Whether it touched nothing, stayed in its zones and came to rest in so many goals.
     pub fn holds(&self, goals: usize) -> bool {
         self.clearance > 0.0 && self.depth >= 0.0 && self.arrivals.len() == goals

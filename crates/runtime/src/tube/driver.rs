@@ -98,10 +98,11 @@ impl Driver {
 
     /// Lets time pass, and takes a measurement.
     pub fn sense(&mut self, elapsed: f64, state: &[f64]) {
-        if elapsed > self.law.errors.latency {
-            self.interrupt();
-        }
         let meanwhile = self.actuator.wait(elapsed);
+        if self.law.errors.is_late(elapsed) {
+            // The robot may have used up its room to stop, so the ramp cannot go on where it was.
+            self.halt();
+        }
         self.belief.predict(elapsed, &meanwhile);
         self.belief.correct(state, &self.actuator.recent());
         (self.veer).observe(
@@ -146,7 +147,7 @@ impl Driver {
 
     /// Where the robot may get to if it brakes from now on.
     pub fn braking(&self) -> Braking<'_> {
-        self.braking_after(STOP)
+        self.braking_after(self.actuator.ramp(STOP))
     }
 
     /// Where it may have been in the last latency.
@@ -268,8 +269,7 @@ impl Driver {
             self.mode = Mode::Smooth;
             return Motion::UnderWay;
         }
-        if course.plan.is_target && (is_root || at_rest) && !self.holder().is_some_and(is_departure)
-        {
+        if course.plan.is_target && (is_root || at_rest) {
             self.mode = Mode::Settled;
             return self.brake();
         } else if !at_rest {
@@ -334,7 +334,12 @@ impl Driver {
         let mut wish = guidance::wish(course, &self.belief, guide, speed);
         wish.turn_rate -= self.veer.rate;
         let is_opposed = law.steering.is_some() && last[0] * wish.direction[0] < 0.0;
-        let mut wanted = if is_opposed { 0.0 } else { wish.speed };
+        let spare = law.spare_speed(wish.turn_rate).max(0.0);
+        let mut wanted = if is_opposed {
+            0.0
+        } else {
+            wish.speed.min(spare)
+        };
         if wanted > 0.0 {
             let (sweep, distance) = match law.steering {
                 Some(_) => {

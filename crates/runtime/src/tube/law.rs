@@ -106,6 +106,11 @@ impl ErrorBounds {
         self.latency + self.lag
     }
 
+    /// Whether steps this far apart are too slow for the latency, beyond the rounding of a clock.
+    pub fn is_late(&self, elapsed: f64) -> bool {
+        elapsed > self.latency + 1e-6
+    }
+
     /// How far a robot that counts as at rest may yet creep, in metres or radians.
     pub fn creep(&self) -> f64 {
         3.0 * REST * self.dead_time()
@@ -132,6 +137,14 @@ impl TubeLaw {
     pub fn speed_for(&self, distance: f64) -> f64 {
         let (distance, time) = (distance.max(0.0), self.reaction_time());
         2.0 * distance / (time + (time * time + 2.0 * distance / self.acceleration).sqrt())
+    }
+
+    /// The speed that the wheels have left at a turn rate.
+    pub fn spare_speed(&self, turn_rate: f64) -> f64 {
+        self.max_speed
+            - self
+                .steering
+                .map_or(0.0, |it| turn_rate.abs() * it.track / 2.0)
     }
 
     /// The time constant with which each component of the nominal velocity follows its command.
@@ -183,7 +196,7 @@ impl TubeLaw {
     /// A heuristic; soundness does not need it.
     pub fn cruise(&self, slack: f64) -> f64 {
         let errors = &self.errors;
-        let spread = errors.heading + errors.slip + errors.turn_slip / 2.0 + 0.12;
+        let spread = errors.heading + errors.slip + errors.turn_slip / 2.0 + 0.08;
         let room = (0.9 * slack).max((slack - 2.0 * errors.position) / spread);
         let speed = self.speed_for(room).min(1.4 * slack * self.gain());
         speed.max(self.crawl()).min(self.max_speed)
@@ -194,7 +207,7 @@ impl TubeLaw {
     pub fn pace(&self, radius: f64, speed_limit: f64) -> f64 {
         let slack = radius - self.errors.position;
         let caution =
-            1.0 + 0.07 * (self.braking_distance(self.max_speed) + self.errors.position) / radius;
+            1.0 + 0.05 * (self.braking_distance(self.max_speed) + self.errors.position) / radius;
         caution * self.max_speed / self.cruise(slack).min(speed_limit)
     }
 

@@ -113,14 +113,15 @@ impl Actuator {
         };
         let lag = law.component_lag() + self.coasting;
         let (mut meanwhile, is_driven) = ([[0.0; 2]; 3], !self.has_stopped());
-        for ((channel, limit), range) in self.channels.iter_mut().zip(limits).zip(&mut meanwhile) {
+        let last = self.scalars(self.command);
+        for (index, channel) in self.channels.iter_mut().enumerate() {
+            let (limit, range) = (limits[index], &mut meanwhile[index]);
             let mut commands = channel.commands.range();
-            if elapsed > law.errors.latency {
+            if law.errors.is_late(elapsed) {
                 // After so long, a watchdog may or may not have stopped the robot.
-                (commands, self.last_jumped) = (hull(commands, STOP), self.clock);
-                channel
-                    .commands
-                    .push(commands, self.clock + law.errors.latency);
+                commands = hull(commands, STOP);
+                let last = hull([last[index]; 2], STOP);
+                channel.commands.push(last, self.clock + law.errors.latency);
             }
             *range = hull(channel.value, commands);
             channel.value = [
@@ -130,6 +131,13 @@ impl Actuator {
             channel.commands.expire(self.clock);
             channel.recent.push(*range, self.clock + law.errors.latency);
             channel.recent.expire(self.clock);
+        }
+        if law.steering.is_none() && !is_driven {
+            // With nothing else to do, all of an `omni` robot's acceleration goes into stopping.
+            let speed = gap_after(meanwhile[2][1], elapsed, law.errors.lag, law.acceleration);
+            for channel in &mut self.channels {
+                channel.value = channel.value.map(|it| it.max(-speed).min(speed));
+            }
         }
         let meanwhile = Velocities::of(meanwhile, is_driven);
         if meanwhile.is_moving {
@@ -241,7 +249,7 @@ impl Actuator {
         let rate = within(wanted[1], 0.0, steering.max_rate);
         let rate = within(rate, last[1], change(steering.acceleration));
         // Turning has first call on the wheels' speed, as fast as the robot can slow down for it.
-        let spare = law.max_speed - rate.abs() * steering.track / 2.0;
+        let spare = law.spare_speed(rate);
         let speed = within(wanted[0].max(-law.max_reverse_speed), 0.0, spare.max(0.0));
         let speed = within(speed, last[0], most);
         match speed.abs() > spare && steering.track > 0.0 {

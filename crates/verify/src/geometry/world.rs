@@ -61,7 +61,10 @@ impl<'a> Obstacles<'a> {
         let by_part = |part: &Shape| match part {
             Shape::Circle { center, .. } | Shape::Ellipse { center, .. } => {
                 polygon_gap(corners, [center[0], center[1]]) <= 0.0
-                    || sides(corners).any(|side| least_gap(part, side) <= margin)
+                    || sides(corners).any(|side @ [a, b]| {
+                        !misses_ball(part, &a, margin + distance(&a, &b))
+                            && least_gap(part, side) <= margin
+                    })
             }
             _ => are_within(corners, &flat_corners(part), margin),
         };

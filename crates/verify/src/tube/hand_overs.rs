@@ -47,9 +47,9 @@ fn can_pass(bounds: &Bounds, from: &Node, to: &Node) -> bool {
         _ if matches!(to.kind, Kind::Departure(_)) => None,
         (_, _, None) => Some(0.0),
         // It turns on the spot, and may drift meanwhile.
-        (Kind::Disc { .. }, _, Some((_, bound))) => {
-            (bounds.misaim <= bound).then_some(bounds.law.reserve)
-        }
+        (Kind::Disc { radius }, _, Some((_, bound))) => (bounds.misaim <= bound
+            && bounds.law.core + bounds.law.reserve <= *radius)
+            .then_some(bounds.law.reserve),
         (Kind::Tube(_), Some((own_angle, own)), Some((angle, bound))) if own_angle == angle => {
             (own <= bound || (bounds.misaim <= bound && bounds.robot.velocity_error() == 0.0))
                 .then_some(0.0)

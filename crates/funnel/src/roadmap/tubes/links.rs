@@ -55,6 +55,8 @@ fn fits(law: &TubeLaw, from: &Node, core: &Node, to: &Node) -> bool {
     match (from.kind, to.kind) {
         (_, Kind::Departure(_)) => false,
         (_, Kind::Disc { .. }) => depth >= GAP,
+        // The turn for a heading must not drift out of either.
+        (Kind::Disc { radius }, _) if radius < law.core + law.reserve => false,
         (Kind::Disc { .. }, Kind::Stand { .. }) => depth >= law.reserve + GAP,
         (Kind::Disc { .. }, Kind::Tube(tube)) => {
             // Smooth steering lines up only from near the axis.

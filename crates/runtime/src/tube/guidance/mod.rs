@@ -19,10 +19,10 @@ use pursuit::Way;
 const HORIZON: usize = 40;
 
 /// Below 1, so that of two equally good nodes the further is taken and the path is straighter.
-const FAR_SIGHT: f64 = 0.92;
+const FAR_SIGHT: f64 = 0.85;
 
 /// The share of the acceleration limit with which the profile slows down.
-const BRAKING: f64 = 0.85;
+const BRAKING: f64 = 0.88;
 
 /// A heading error that is not worth a turn on the spot, and the least rate of such a turn.
 const ALIGNED: f64 = 0.015;
@@ -179,7 +179,7 @@ fn turn_on_the_spot(law: &TubeLaw, error: f64, gain: f64) -> f64 {
 /// The speed from which the robot can slow to `limit` within `distance`.
 fn approach(law: &TubeLaw, limit: f64, distance: f64) -> f64 {
     let braking = BRAKING * acceleration(law);
-    let lead = braking * (law.errors.dead_time() + 0.08);
+    let lead = braking * (law.errors.dead_time() + 0.04);
     let end = limit + lead;
     (end * end + 2.0 * braking * distance.max(0.0)).sqrt() - lead
 }

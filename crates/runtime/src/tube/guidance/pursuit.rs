@@ -142,8 +142,8 @@ impl Way {
 
     /// How far to look ahead from `distance`: no further than cutting a corner leaves room for.
     fn look_ahead(&self, law: &TubeLaw, distance: f64) -> f64 {
-        let by_slack = |it: &Waypoint| 3.0 * it.slack + 0.3 * (it.distance - distance).abs();
-        let most = 2.4 * law.max_speed + 0.5;
+        let by_slack = |it: &Waypoint| 3.0 * it.slack + 0.2 * (it.distance - distance).abs();
+        let most = 2.6 * law.max_speed + 0.5;
         self.waypoints().iter().map(by_slack).fold(most, f64::min)
     }
 
@@ -195,7 +195,7 @@ impl Way {
             return Wish::default();
         }
         // While it turns, the robot swings out by the radius times 1 - cos.
-        let room = 0.6 * self.points[0].slack.min(range);
+        let room = 0.9 * self.points[0].slack.min(range);
         let radius = (room / (1.0 - cos).max(1e-9))
             .min(range / (if is_last { 4.0 } else { 1.5 } * sin).max(1e-9));
         let quickest = turn_rate(law, error.abs(), law.gain()).max(0.25 * steering.max_rate);

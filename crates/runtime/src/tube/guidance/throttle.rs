@@ -7,7 +7,7 @@ use crate::tube::TubeLaw;
 const GENTLE: f64 = 0.07;
 
 /// The seconds after braking in which the robot does not speed up.
-const PAUSE: f64 = 1.1;
+const PAUSE: f64 = 1.0;
 
 /// Follows a wanted speed without a saw-tooth: after braking it waits before it speeds up again,
 /// and then only for a gain that is worth it.
@@ -33,10 +33,10 @@ impl Throttle {
                 speed - step
             };
         }
-        let is_worth_it = wanted >= (1.3 * speed).min(0.99 * law.max_speed);
+        let is_worth_it = wanted >= (1.1 * speed).min(0.99 * law.max_speed);
         self.is_rising |= (is_worth_it && self.wait <= 0.0) || speed < 0.5 * law.crawl();
         match self.is_rising {
-            true => (speed + ((wanted - speed) * (elapsed / 0.2).min(1.0)).min(most))
+            true => (speed + ((wanted - speed) * (elapsed / 0.12).min(1.0)).min(most))
                 .max(law.crawl())
                 .min(wanted),
             false => wanted.min(speed + GENTLE * most),

@@ -4,7 +4,7 @@ use crate::tube::TubeLaw;
 use crate::tube::plane::{Vector, wrap};
 
 /// The seconds over which the disturbance is averaged.
-const MEMORY: f64 = 0.5;
+const MEMORY: f64 = 0.2;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(in crate::tube) struct Veer {
@@ -20,7 +20,7 @@ impl Veer {
     pub fn observe(&mut self, law: &TubeLaw, command: Vector, elapsed: f64, heading: f64) {
         let turned = wrap(heading - std::mem::replace(&mut self.heading, heading));
         self.expected +=
-            (command[1] - self.expected) * elapsed / (elapsed + 0.7 * law.errors.dead_time());
+            (command[1] - self.expected) * elapsed / (elapsed + 0.6 * law.errors.dead_time());
         let most = law.errors.turn_slip * command[0].abs();
         self.rate += (turned - (self.expected + self.rate) * elapsed) / (MEMORY + elapsed);
         self.rate = self.rate.max(-most).min(most);
