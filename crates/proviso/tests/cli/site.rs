@@ -4,15 +4,16 @@ use proviso::sim::{ErrorStyle, Options};
 
 use crate::support::floor::flips_a_minute;
 use crate::support::{
-    controller, in_corpus, in_repository, random_run_trouble, scripted, seeds_each, simulate,
+    controller, corpus_file, in_repository, random_run_trouble, scripted, seeds_each, simulate,
 };
 
 /// The length of the shortest paths for the warehouse's eight trips, with no margin.
 const SHORTEST_WAY: f64 = 188.3;
 
+#[proviso_testing::needs(corpus)]
 #[test]
 fn the_cart_is_quick_and_smooth_in_the_warehouse() {
-    let Some(corpus) = in_corpus("") else { return };
+    let corpus = corpus_file("");
     let controller = controller(&corpus.join("missions/site/warehouse_cart.yaml"));
     assert!(proviso_verify::verify(&controller).passed());
     for (errors, most_flips) in [(ErrorStyle::None, 20.0), (ErrorStyle::Worst, 60.0)] {
@@ -41,13 +42,14 @@ fn the_cart_is_quick_and_smooth_in_the_warehouse() {
     }
 }
 
+#[proviso_testing::needs(corpus)]
 #[test]
 fn random_runs_on_the_sites_break_nothing() {
     let examples = ["door_turtlebot", "door_cart", "bay", "docked"];
     let mut missions = examples
         .map(|name| in_repository(&format!("config/examples/site/{name}.yaml")))
         .to_vec();
-    missions.extend(in_corpus("missions/site/warehouse_cart.yaml"));
+    missions.push(corpus_file("missions/site/warehouse_cart.yaml"));
     let runs = missions
         .iter()
         .flat_map(|mission| (0..seeds_each(missions.len())).map(move |seed| (mission, seed)));

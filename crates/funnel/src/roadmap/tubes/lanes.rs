@@ -3,11 +3,13 @@
 
 use std::f64::consts::{PI, TAU};
 
-use proviso_runtime::tube::plane::{Vector, bearing, cross, dot, left, minus, moved, norm, unit};
+use proviso_runtime::tube::plane::{
+    Vector, bearing, cross, dot, left, minus, moved, norm, unit, wrap,
+};
 use rayon::prelude::*;
 
 use super::margins::TubeNeeds;
-use super::site::Site;
+use super::site::{GAP, Site};
 
 /// The step along a lane.
 pub const STEP: f64 = 0.02;
@@ -90,7 +92,7 @@ impl<'a> Finder<'a> {
                 break;
             }
             let room = match self.shift == 0.0 {
-                true => free - site.footprint.outer - site.law.reserve - 2.0 * super::site::GAP,
+                true => free - site.footprint.outer - site.law.reserve - 2.0 * GAP,
                 false => site.room(at),
             };
             narrowest = narrowest.min(free);
@@ -256,7 +258,7 @@ impl<'a> Finder<'a> {
     }
 
     /// Lanes into a region, if no disc fits in it.
-    pub fn into_region(&self, region: u32) -> Vec<Lane> {
+    pub fn for_region(&self, region: u32) -> Vec<Lane> {
         let site = self.site;
         let depth =
             |at: Vector| -site.position_distance(region, at) - 1.5 * site.law.reserve - 1e-4;
@@ -275,10 +277,7 @@ impl<'a> Finder<'a> {
         let heading = site.headings[region as usize];
         let allowed = |origin: Vector, angle: f64| {
             let may_face = heading.is_none_or(|it| {
-                proviso_runtime::tube::plane::wrap(angle - it.angle).abs()
-                    + site.law.misaim()
-                    + 0.03
-                    <= it.tolerance
+                wrap(angle - it.angle).abs() + site.law.misaim() + 0.03 <= it.tolerance
                     || angle == it.angle
             });
             may_face && depth(origin) >= least + (depth(spot) - least).min(0.02) / 2.0

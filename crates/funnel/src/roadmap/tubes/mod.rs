@@ -158,7 +158,7 @@ fn special_nodes(site: &Site) -> Vec<Draft> {
         lanes.par_extend(
             site.regions
                 .par_iter()
-                .flat_map_iter(|&it| finder.into_region(it)),
+                .flat_map_iter(|&it| finder.for_region(it)),
         );
         let build = |lane, start| sections::build(site, &needs, finder.half_length, lane, start);
         drafts.par_extend(lanes.par_iter().flat_map_iter(|lane| build(lane, false)));
