@@ -2,7 +2,8 @@
 
 use std::collections::VecDeque;
 
-use crate::budget::{Budget, Exhausted};
+use proviso_basics::{Budget, Stop};
+
 use crate::component::as_set;
 use crate::local_game::LocalGame;
 use crate::monitor::Monitor;
@@ -155,7 +156,7 @@ impl Request {
 
     /// The subset construction. A monitor that `listens` drops the runs that the asking side's
     /// own outputs rule out; that needs a request whose states have not been merged.
-    pub fn monitor(&self, listens: bool, budget: &mut Budget) -> Result<Monitor, Exhausted> {
+    pub fn monitor(&self, listens: bool, budget: &mut Budget) -> Result<Monitor, Stop> {
         let shape = (self.other_outputs, if listens { self.outputs } else { 1 });
         let start = as_set(self.initial.clone());
         Monitor::explore(shape, start, budget, |runs, heard, shown, budget| {

@@ -1,7 +1,8 @@
 //! The game of one controller that sees and drives both systems.
 
+use proviso_basics::{Budget, Stop};
+
 use crate::arena::Arena;
-use crate::budget::{Budget, Exhausted};
 use crate::component::{Component, as_set};
 use crate::monitor::Monitor;
 use crate::numbering::Numbering;
@@ -15,7 +16,7 @@ pub struct CentralGame<'a> {
 }
 
 impl<'a> CentralGame<'a> {
-    pub fn new(sides: [&'a Component; 2], budget: &mut Budget) -> Result<Self, Exhausted> {
+    pub fn new(sides: [&'a Component; 2], budget: &mut Budget) -> Result<Self, Stop> {
         let [first, second] = sides;
         let mut nodes = Numbering::new();
         let mut arena = Arena::default();
@@ -51,7 +52,7 @@ impl<'a> CentralGame<'a> {
     ///
     /// If the outputs so far always reveal both states, each side can follow that strategy by
     /// itself, so the promises that listen are already an agreement.
-    pub fn proposal(&self, listens: bool, budget: &mut Budget) -> Result<[Monitor; 2], Exhausted> {
+    pub fn proposal(&self, listens: bool, budget: &mut Budget) -> Result<[Monitor; 2], Stop> {
         let solution = Solution::new(&self.arena, Partner::Hostile, budget)?;
         let shown =
             |node: usize, side: usize| self.sides[side].output(self.positions[node].0[side]);

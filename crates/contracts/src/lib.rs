@@ -32,7 +32,6 @@
 
 mod arena;
 mod assumption;
-mod budget;
 mod central_game;
 mod component;
 mod controller;
@@ -54,4 +53,4 @@ pub use listing::{Listing, list};
 pub use monitor::Monitor;
 pub use refutation::Refutation;
 pub use rounds::Tactic;
-pub use search::{Agreement, Options, Outcome, negotiate};
+pub use search::{Agreement, Options, Outcome, negotiate, negotiate_unless};

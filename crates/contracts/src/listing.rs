@@ -1,10 +1,10 @@
 //! From guarded commands and rules to explicit tables.
 
+use proviso_basics::Budget;
 use proviso_logic::{Alphabet, Limits, ParityAutomaton, Transition};
 use proviso_model::discrete::{Blocked, Values, describe};
 use proviso_model::{Error, Negotiation, Party};
 
-use crate::budget::Budget;
 use crate::component::{Component, Objective, Tables};
 use crate::numbering::Numbering;
 
@@ -39,7 +39,7 @@ pub(crate) struct State {
 pub fn list(negotiation: &Negotiation) -> Result<[Listing<'_>; 2], Error> {
     let [first, second] = negotiation.parties.each_ref().map(Explorer::new);
     let (mut first, mut second) = (first?, second?);
-    let mut budgets = [MOST_ENTRIES, MOST_EVALUATIONS].map(Budget::new);
+    let mut budgets = [MOST_ENTRIES, MOST_EVALUATIONS].map(|it| Budget::new(it, &|| false));
     loop {
         first.explore(second.outputs.items(), &mut budgets)?;
         let known = second.outputs.items().len();

@@ -1,7 +1,8 @@
 //! One side's game: its component beside the monitors of its assumption and its guarantee.
 
+use proviso_basics::{Budget, Stop};
+
 use crate::arena::Arena;
-use crate::budget::{Budget, Exhausted};
 use crate::component::Component;
 use crate::monitor::Monitor;
 use crate::numbering::Numbering;
@@ -25,7 +26,7 @@ impl<'a> LocalGame<'a> {
         assumption: &Monitor,
         guarantee: &Monitor,
         budget: &mut Budget,
-    ) -> Result<Self, Exhausted> {
+    ) -> Result<Self, Stop> {
         let objective = component.objective();
         let mut positions = Numbering::new();
         let mut arena = Arena::default();

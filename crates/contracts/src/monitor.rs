@@ -2,7 +2,8 @@
 
 use std::hash::Hash;
 
-use crate::budget::{Budget, Exhausted};
+use proviso_basics::{Budget, Stop};
+
 use crate::numbering::Numbering;
 
 /// One side's guarantee, which is the other's assumption. It starts in state 0.
@@ -33,8 +34,8 @@ impl Monitor {
         (outputs, columns): (usize, usize),
         start: T,
         budget: &mut Budget,
-        mut step: impl FnMut(&T, usize, usize, &mut Budget) -> Result<Option<T>, Exhausted>,
-    ) -> Result<Self, Exhausted> {
+        mut step: impl FnMut(&T, usize, usize, &mut Budget) -> Result<Option<T>, Stop>,
+    ) -> Result<Self, Stop> {
         let mut states = Numbering::new();
         states.number(start);
         let mut next = Vec::new();
@@ -82,7 +83,7 @@ impl Monitor {
     }
 
     /// Both promises.
-    pub(crate) fn and(&self, other: &Self, budget: &mut Budget) -> Result<Self, Exhausted> {
+    pub(crate) fn and(&self, other: &Self, budget: &mut Budget) -> Result<Self, Stop> {
         let shape = (self.outputs, self.columns.max(other.columns));
         Self::explore(shape, (0, 0), budget, |&(left, right), output, heard, _| {
             Ok(self
@@ -96,7 +97,7 @@ impl Monitor {
     }
 
     /// Refuses an output at once if every continuation of it would be refused later.
-    fn refuse_dead_ends(&mut self, budget: &mut Budget) -> Result<(), Exhausted> {
+    fn refuse_dead_ends(&mut self, budget: &mut Budget) -> Result<(), Stop> {
         loop {
             budget.spend(self.next.len())?;
             let dead: Vec<bool> = self
@@ -117,7 +118,7 @@ impl Monitor {
     }
 
     /// Moore's refinement, then the reachable classes in breadth-first order.
-    fn minimal(&self, budget: &mut Budget) -> Result<Self, Exhausted> {
+    fn minimal(&self, budget: &mut Budget) -> Result<Self, Stop> {
         let mut class = vec![0; self.states()];
         let rows = loop {
             budget.spend(self.next.len())?;

@@ -3,7 +3,8 @@
 //! A negotiation that fails proves nothing: its assumptions were sufficient, not necessary.
 //! Each proof here gives the controllers more power than they have, and shows that they still lose.
 
-use crate::budget::{Budget, Exhausted};
+use proviso_basics::{Budget, Stop};
+
 use crate::central_game::CentralGame;
 use crate::component::Component;
 use crate::local_game::LocalGame;
@@ -19,10 +20,7 @@ pub enum Refutation {
     Together,
 }
 
-pub fn refute(
-    sides: [&Component; 2],
-    budget: &mut Budget,
-) -> Result<Option<Refutation>, Exhausted> {
+pub fn refute(sides: [&Component; 2], budget: &mut Budget) -> Result<Option<Refutation>, Stop> {
     for (side, component) in sides.into_iter().enumerate() {
         let assumption = Monitor::anything(component.other_outputs());
         let guarantee = Monitor::anything(component.outputs());

@@ -1,7 +1,8 @@
 //! One negotiation: the thesis's Algorithm 5.
 
+use proviso_basics::{Budget, Stop};
+
 use crate::assumption::{Commitment, Request};
-use crate::budget::{Budget, Exhausted};
 use crate::central_game::CentralGame;
 use crate::component::Component;
 use crate::controller::Controller;
@@ -12,6 +13,7 @@ use crate::solution::{Partner, Solution};
 
 /// The choices that Algorithm 5 leaves open.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[doc(alias = "heuristic")]
 pub struct Tactic {
     /// The side that asks first: 0 or 1.
     pub first: usize,
@@ -47,7 +49,7 @@ pub fn bargain(
     tactic: Tactic,
     pattern_length: Option<usize>,
     budget: &mut Budget,
-) -> Result<Ending, Exhausted> {
+) -> Result<Ending, Stop> {
     let mut guarantees = if tactic.mediated {
         CentralGame::new(sides, budget)?.proposal(tactic.listens, budget)?
     } else {

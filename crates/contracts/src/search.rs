@@ -1,7 +1,8 @@
 //! The search over tactics and pattern lengths, and the verdict.
 
+use proviso_basics::{Budget, Stop};
+
 use crate::assumption::Commitment;
-use crate::budget::{Budget, Exhausted};
 use crate::component::{Component, Error};
 use crate::controller::Controller;
 use crate::monitor::Monitor;
@@ -106,6 +107,17 @@ pub fn negotiate(
     second: &Component,
     options: &Options,
 ) -> Result<Outcome, Error> {
+    let outcome = negotiate_unless(first, second, options, &|| false)?;
+    Ok(outcome.expect("it is never cancelled"))
+}
+
+/// As [`negotiate`], but gives `None` soon after `cancelled` is true.
+pub fn negotiate_unless(
+    first: &Component,
+    second: &Component,
+    options: &Options,
+    cancelled: &(dyn Fn() -> bool + Sync),
+) -> Result<Option<Outcome>, Error> {
     let sides = [first, second];
     if first.other_outputs() != second.outputs() || second.other_outputs() != first.outputs() {
         return Err(Error(
@@ -121,33 +133,40 @@ pub fn negotiate(
         // The tactics for which longer patterns would change nothing.
         let mut settled = Vec::new();
         for attempt in attempts {
+            if cancelled() {
+                return Ok(None);
+            }
             let granted = match attempt {
                 Attempt::Refute => share * GROWTH,
                 Attempt::Bargain(..) => share,
             };
             let granted = granted.min(LARGEST_SHARE).min(work);
-            let mut budget = Budget::new(granted);
+            let mut budget = Budget::new(granted, cancelled);
             match attempt {
                 Attempt::Refute => match refute(sides, &mut budget) {
-                    Ok(Some(proof)) => return Ok(Outcome::Impossible(proof)),
+                    Ok(Some(proof)) => return Ok(Some(Outcome::Impossible(proof))),
                     Ok(None) => {}
-                    Err(Exhausted) => postponed.push(attempt),
+                    Err(Stop::Exhausted) => postponed.push(attempt),
+                    Err(Stop::Cancelled) => return Ok(None),
                 },
                 Attempt::Bargain(tactic, _) if settled.contains(&tactic) => {}
                 Attempt::Bargain(tactic, length) => {
                     match bargain(sides, tactic, length, &mut budget) {
-                        Ok(Ending::Agreed(agreement)) => return Ok(Outcome::Agreed(agreement)),
+                        Ok(Ending::Agreed(agreement)) => {
+                            return Ok(Some(Outcome::Agreed(agreement)));
+                        }
                         Ok(Ending::Failed { exact }) => settled.extend(exact.then_some(tactic)),
-                        Err(Exhausted) => postponed.push(attempt),
+                        Err(Stop::Exhausted) => postponed.push(attempt),
+                        Err(Stop::Cancelled) => return Ok(None),
                     }
                 }
             }
             work -= granted - budget.left();
         }
         if postponed.is_empty() || work == 0 || share >= LARGEST_SHARE {
-            return Ok(Outcome::NotFound {
+            return Ok(Some(Outcome::NotFound {
                 out_of_work: !postponed.is_empty(),
-            });
+            }));
         }
         attempts = postponed;
         share *= GROWTH;

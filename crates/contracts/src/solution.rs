@@ -1,7 +1,8 @@
 //! Büchi games on an [`Arena`], against the other side or with its help.
 
+use proviso_basics::{Budget, Stop};
+
 use crate::arena::Arena;
-use crate::budget::{Budget, Exhausted};
 
 /// Who picks the other side's outputs.
 #[derive(Clone, Copy, PartialEq)]
@@ -21,7 +22,7 @@ pub struct Solution<'a> {
 
 impl<'a> Solution<'a> {
     /// The greatest set from which a recurring node of the set can be forced without leaving it.
-    pub fn new(arena: &'a Arena, partner: Partner, budget: &mut Budget) -> Result<Self, Exhausted> {
+    pub fn new(arena: &'a Arena, partner: Partner, budget: &mut Budget) -> Result<Self, Stop> {
         let mut solver = Solver::new(arena, partner);
         let stuck = |&node: &usize| solver.is_stuck(node);
         let mut losers: Vec<usize> = (0..arena.nodes.len()).filter(stuck).collect();

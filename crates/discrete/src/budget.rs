@@ -1,6 +1,6 @@
 //! The limits on a synthesis, counted in nodes so that they do not depend on the machine.
 
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use biodivine_lib_bdd::{Bdd, op_function};
 use proviso_runtime::{Interrupted, Progress};
@@ -15,7 +15,7 @@ const OVERHEAD: usize = 20;
 pub struct Budget<'a> {
     pub progress: &'a dyn Progress,
     millions: f64,
-    spent: AtomicU64,
+    work: proviso_basics::Budget<'static>,
     is_too_large: AtomicBool,
 }
 
@@ -24,20 +24,15 @@ impl<'a> Budget<'a> {
         Self {
             progress,
             millions,
-            spent: AtomicU64::new(0),
+            work: proviso_basics::Budget::new((millions * 1e6) as usize, &|| false),
             is_too_large: AtomicBool::new(false),
         }
     }
 
     /// Notes an operation on a diagram of this size.
     pub fn spend(&self, nodes: usize) {
-        self.spent.fetch_add((nodes + OVERHEAD) as u64, Relaxed);
+        self.work.note(nodes + OVERHEAD);
         self.is_too_large.fetch_or(nodes > MOST_NODES, Relaxed);
-    }
-
-    /// In millions.
-    pub fn spent(&self) -> f64 {
-        self.spent.load(Relaxed) as f64 / 1e6
     }
 
     pub fn check(&self) -> Result<(), Interrupted> {
@@ -46,7 +41,7 @@ impl<'a> Budget<'a> {
             format!(
                 "a decision diagram passes the limit of {MOST_NODES} nodes; declare variables that depend on each other next to each other, or narrow their ranges"
             )
-        } else if self.spent() > self.millions {
+        } else if self.work.is_exhausted() {
             format!(
                 "the synthesis passes its limit of {} million diagram nodes; `engine: {{max_work: MILLIONS}}` raises it",
                 self.millions
@@ -102,7 +97,7 @@ impl<'a> Budget<'a> {
         b: &Bdd,
         operation: impl Fn(Option<bool>, Option<bool>) -> Option<bool>,
     ) -> Bdd {
-        let is_over = self.is_too_large.load(Relaxed) || self.spent() > self.millions;
+        let is_over = self.is_too_large.load(Relaxed) || self.work.is_exhausted();
         let result = (!is_over && !self.progress.cancelled())
             .then(|| Bdd::binary_op_with_limit(MOST_NODES, a, b, operation));
         if let Some(result) = &result {

@@ -6,9 +6,9 @@ use proviso_runtime::{Cause, Explanation, Interrupted};
 
 use crate::Problem;
 use crate::arena::Arena;
+use crate::counterexample;
 use crate::plant::Plant;
 use crate::rules::Rules;
-use crate::story;
 
 /// Explains why the mission is lost from all `starts`. If a limit is hit on the way, the verdict
 /// stands and every guarantee is blamed.
@@ -46,7 +46,7 @@ fn in_detail(problem: &Problem, starts: &Bdd) -> Result<Explanation, Interrupted
         let arena = Arena::new(problem, plant, &rules)?;
         Ok(arena.begins_in(starts, &arena.region()?))
     };
-    let story = story::shortest_loss(&Arena::new(problem, plant, &rules)?, starts)?;
+    let story = counterexample::shortest_loss(&Arena::new(problem, plant, &rules)?, starts)?;
     let is_logic = !wins_with(&plant.unbound(space))?;
     let place = match mission.start {
         Some(_) => "from the start",
@@ -67,7 +67,7 @@ fn in_detail(problem: &Problem, starts: &Bdd) -> Result<Explanation, Interrupted
     if !is_logic && !stuck.is_false() && wins_with(&plant.patient(space))? {
         summary += ". The cause is a deadlock: a run that finds no enabled transition loses";
         if let Some(example) = stuck.first_valuation().filter(|_| story.is_empty()) {
-            let state = story::values(&model.state, &space.state, &example);
+            let state = counterexample::values(&model.state, &space.state, &example);
             summary += &format!(", as at {}", describe(&model.state, &state));
         }
         summary += ". To stay put instead, add the transition `otherwise -> skip`";

@@ -8,6 +8,7 @@ use proviso_model::Mission;
 use proviso_model::discrete::Domain;
 use proviso_runtime::Interrupted;
 use proviso_runtime::sampled::{Automaton, Step};
+use proviso_sampled::Restraint;
 use rustc_hash::FxHashMap;
 
 use crate::Problem;
@@ -35,9 +36,23 @@ impl Rules {
         mission: &Mission,
         guarantees: &[usize],
     ) -> Result<Option<Self>, Interrupted> {
+        Self::restrained(problem, mission, guarantees, None)
+    }
+
+    /// As [`Self::new`]. Also gives `None` if the `restraint` is no news after the earlier ones.
+    pub fn restrained(
+        problem: &Problem,
+        mission: &Mission,
+        guarantees: &[usize],
+        restraint: Option<Restraint>,
+    ) -> Result<Option<Self>, Interrupted> {
         let Problem { space, budget, .. } = problem;
         let (labels, states): (Vec<_>, Vec<_>) = labels(problem, mission)?.into_iter().unzip();
-        let translated = proviso_sampled::translate(mission, &labels, guarantees, budget.progress)?;
+        let mut translated =
+            proviso_sampled::translate(mission, &labels, guarantees, budget.progress)?;
+        if let (Some(rules), Some(restraint)) = (&translated, restraint) {
+            translated = restraint.on(rules, mission, &labels, guarantees, budget.progress)?;
+        }
         let Some(automaton) = translated.map(|rules| rules.automaton) else {
             return Ok(None);
         };

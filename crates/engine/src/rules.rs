@@ -56,7 +56,13 @@ pub fn alphabet(
 pub fn conjuncts(formula: &Formula) -> Vec<Formula> {
     match formula {
         Formula::And(_) => formula.operands().flat_map(conjuncts).collect(),
-        Formula::Globally(body) => conjuncts(body).into_iter().map(Formula::globally).collect(),
+        Formula::Globally(body) => {
+            let always = |part| match part {
+                Formula::Globally(_) => part,
+                _ => part.globally(),
+            };
+            conjuncts(body).into_iter().map(always).collect()
+        }
         _ => vec![formula.clone()],
     }
 }

@@ -15,38 +15,35 @@ pub fn vacuity(
     start: &Formula,
     progress: &dyn Progress,
 ) -> Result<Option<Explanation>, Interrupted> {
-    vacuous(mission, |kept, from_start| {
-        let rules = kept
-            .iter()
-            .map(|&rule| mission.assume[rule].formula.clone());
-        let formula = Formula::and(rules.chain(from_start.then(|| start.clone())));
-        let monitor = within_limits(progress, |it| SafetyMonitor::new(&formula, alphabet, it))?;
-        Ok(!monitor.is_dead(monitor.initial()))
-    })
-}
-
-/// Why the assumptions cannot be kept, if so, with a minimal set of them to blame. `can_keep` says
-/// whether those with the given indices can: from anywhere, or from the start if it is given `true`.
-pub fn vacuous(
-    mission: &Mission,
-    mut can_keep: impl FnMut(&[usize], bool) -> Result<bool, Interrupted>,
-) -> Result<Option<Explanation>, Interrupted> {
     let all: Vec<usize> = (0..mission.assume.len()).collect();
-    for (from_start, summary) in [
-        (false, "No environment can keep"),
-        (true, "The start already breaks"),
+    for (start, opening) in [
+        (&Formula::Constant(true), "No environment can keep"),
+        (start, "The start already breaks"),
     ] {
-        let mut fails = |kept: &[usize]| Ok(!kept.is_empty() && !can_keep(kept, from_start)?);
+        let fails = |kept: &[usize]| {
+            let rules = kept
+                .iter()
+                .map(|&rule| mission.assume[rule].formula.clone());
+            let formula = Formula::and(rules.chain([start.clone()]));
+            let monitor =
+                || within_limits(progress, |it| SafetyMonitor::new(&formula, alphabet, it));
+            Ok(!kept.is_empty() && monitor().map(|it| it.is_dead(it.initial()))?)
+        };
         if fails(&all)? {
-            let conflict = texts(&mission.assume, &minimise(all, fails)?);
-            let summary = format!(
-                "{summary} {}, so any behaviour would count as correct.",
-                listed(&conflict)
-            );
-            let mut explanation = Explanation::new(Cause::Logic, true, summary);
-            explanation.conflict = conflict;
-            return Ok(Some(explanation));
+            return Ok(Some(vacuous(mission, opening, &minimise(all, fails)?)));
         }
     }
     Ok(None)
+}
+
+/// The explanation of the verdict `vacuous`: the `opening` of a sentence, and the `blamed` assumptions.
+pub fn vacuous(mission: &Mission, opening: &str, blamed: &[usize]) -> Explanation {
+    let conflict = texts(&mission.assume, blamed);
+    let summary = format!(
+        "{opening} {}, so any behaviour would count as correct.",
+        listed(&conflict)
+    );
+    let mut explanation = Explanation::new(Cause::Logic, true, summary);
+    explanation.conflict = conflict;
+    explanation
 }

@@ -1,7 +1,6 @@
 //! Counting the work of a translation, so that it ends at the same point on every machine.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use proviso_basics::Stop;
 
 use crate::error::{Error, Limits, Result};
 
@@ -12,14 +11,14 @@ use crate::error::{Error, Limits, Result};
 #[derive(Clone)]
 pub(crate) struct Budget<'a> {
     pub limits: Limits<'a>,
-    spent: Arc<AtomicUsize>,
+    work: proviso_basics::Budget<'a>,
 }
 
 impl<'a> Budget<'a> {
     pub fn new(limits: &Limits<'a>) -> Self {
         Self {
             limits: *limits,
-            spent: Arc::default(),
+            work: proviso_basics::Budget::new(limits.max_work, limits.cancelled),
         }
     }
 
@@ -27,34 +26,25 @@ impl<'a> Budget<'a> {
     pub fn under(&self, limits: Limits<'a>) -> Self {
         Self {
             limits,
-            spent: self.spent.clone(),
+            work: self.work.under(limits.max_work, limits.cancelled),
         }
     }
 
     pub fn spent(&self) -> usize {
-        self.spent.load(Relaxed)
+        self.work.spent()
     }
 
     /// Counts work that cannot stop half-way. The next check sees it.
     pub fn note(&self, steps: usize) {
-        // A translation has one thread, so nothing comes between the load and the store.
-        self.spent
-            .store(self.spent().saturating_add(steps), Relaxed);
+        self.work.note(steps);
     }
 
     /// Counts work, and fails if that is too much or the translation is cancelled.
     pub fn spend(&self, steps: usize) -> Result<()> {
-        const STEPS_BETWEEN_QUESTIONS: usize = 1 << 12;
-        let before = self.spent();
-        self.note(steps);
-        if self.spent() > self.limits.max_work {
-            return Err(Error::TooMuchWork(self.limits.max_work));
-        }
-        let [then, now] = [before, self.spent()].map(|it| it / STEPS_BETWEEN_QUESTIONS);
-        if then != now && (self.limits.cancelled)() {
-            return Err(Error::Cancelled);
-        }
-        Ok(())
+        self.work.spend(steps).map_err(|stop| match stop {
+            Stop::Exhausted => Error::TooMuchWork(self.limits.max_work),
+            Stop::Cancelled => Error::Cancelled,
+        })
     }
 
     /// Pays for one more state of an automaton that now has `count`.

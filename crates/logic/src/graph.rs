@@ -1,5 +1,7 @@
 //! Strongly connected components of graphs made of decision nodes.
 
+use proviso_basics::ComponentSearch;
+
 /// Stands for a missing successor.
 pub(crate) const NOWHERE: u32 = u32::MAX;
 
@@ -11,48 +13,17 @@ pub(crate) struct Components {
     pub is_cyclic: Vec<bool>,
 }
 
-/// Tarjan's algorithm, without recursion.
 pub(crate) fn components(successors: &[[u32; 2]]) -> Components {
-    let mut of = vec![NOWHERE; successors.len()];
-    let mut is_cyclic = Vec::new();
-    // One more than the lowest position in `open` that a vertex reaches; 0 before its visit.
-    let mut reach = vec![0; successors.len()];
-    let mut open: Vec<u32> = Vec::new();
-    let mut path: Vec<(usize, u32, usize)> = Vec::new();
-    for start in 0..successors.len() {
-        if reach[start] == 0 {
-            path.push((start, 0, 0));
-        }
-        while let Some((vertex, position, next)) = path.last_mut() {
-            let vertex = *vertex;
-            if reach[vertex] == 0 {
-                open.push(vertex as u32);
-                *position = open.len() as u32;
-                reach[vertex] = *position;
-            }
-            match successors[vertex].get(*next) {
-                Some(&NOWHERE) => *next += 1,
-                Some(&successor) if reach[successor as usize] == 0 => {
-                    path.push((successor as usize, 0, 0));
-                }
-                Some(&successor) => {
-                    *next += 1;
-                    if of[successor as usize] == NOWHERE {
-                        reach[vertex] = reach[vertex].min(reach[successor as usize]);
-                    }
-                }
-                None => {
-                    if reach[vertex] == *position {
-                        let members = open.drain(*position as usize - 1..);
-                        let loops = successors[vertex].contains(&(vertex as u32));
-                        let number = is_cyclic.len() as u32;
-                        is_cyclic.push(members.len() > 1 || loops);
-                        members.for_each(|member| of[member as usize] = number);
-                    }
-                    path.pop();
-                }
-            }
-        }
-    }
+    let (mut of, mut is_cyclic) = (vec![NOWHERE; successors.len()], Vec::new());
+    ComponentSearch::new(successors.len()).components(
+        0..successors.len() as u32,
+        |vertex| &successors[vertex as usize],
+        |vertex| vertex != NOWHERE,
+        |members| {
+            (members.iter()).for_each(|&member| of[member as usize] = is_cyclic.len() as u32);
+            let first = members[0];
+            is_cyclic.push(members.len() > 1 || successors[first as usize].contains(&first));
+        },
+    );
     Components { of, is_cyclic }
 }

@@ -94,8 +94,11 @@ pub struct Explanation {
     /// One or two sentences.
     pub summary: String,
     /// The rules to blame, as written in the file.
+    #[doc(alias = "unrealizable core")]
     pub conflict: Vec<String>,
     /// A losing play, a sentence to a step.
+    #[doc(alias = "counterexample")]
+    #[doc(alias = "counterstrategy")]
     pub story: Vec<String>,
     /// Assumptions which, added together, were checked to make the mission realizable.
     pub proposed_assumptions: Vec<String>,

@@ -1,12 +1,11 @@
 //! From formulas to the table.
 
-use proviso_logic::{Alphabet, Formula, Limits, ParityAutomaton, SafetyMonitor};
+use proviso_engine::{alphabet, conjuncts, interruption};
+use proviso_logic::{Formula, Limits, ParityAutomaton, SafetyMonitor};
 use proviso_model::{Engine, Mission, Proposition, System};
 use proviso_runtime::sampled::{Automaton, Step};
 use proviso_runtime::{Interrupted, Progress, RuleMonitor};
 use rustc_hash::FxHashMap;
-
-use crate::{named, named_regions};
 
 /// The most entries in an automaton's table.
 const MOST_STEPS: usize = 20_000_000;
@@ -36,7 +35,7 @@ pub fn translate(
         ..Limits::default()
     };
     let mut automaton = without_steps(mission, labels)?;
-    let alphabet = alphabet(mission, labels)?;
+    let alphabet = alphabet(mission, &automaton.regions, labels)?;
     let monitor = |formula: &Formula| match formula {
         Formula::Constant(true) => Ok(None),
         _ => SafetyMonitor::new(formula, &alphabet, &limits)
@@ -192,26 +191,6 @@ fn without_steps(mission: &Mission, labels: &[Vec<u32>]) -> Result<Automaton, In
     })
 }
 
-/// The mission's propositions, with one mode at a time and only these labels.
-fn alphabet(mission: &Mission, labels: &[Vec<u32>]) -> Result<Alphabet, Interrupted> {
-    let mut alphabet = Alphabet::new(&mission.proposition_names()).map_err(interruption)?;
-    let first_mode = mission.regions.len();
-    if let count @ 1.. = mission.context.modes.len() {
-        alphabet.restrict(&alphabet.exactly_one(first_mode..first_mode + count));
-    }
-    let regions = named_regions(mission);
-    let mut shown = alphabet.variables().mk_false();
-    for label in labels {
-        let mut cube = alphabet.variables().mk_true();
-        for region in regions.iter().rev() {
-            cube = cube.and(&alphabet.literal(*region as usize, label.contains(region)));
-        }
-        shown = shown.or(&cube);
-    }
-    alphabet.restrict(&shown);
-    Ok(alphabet)
-}
-
 fn checks_between_samples(mission: &Mission) -> bool {
     matches!(mission.system, System::Ode(_) | System::Affine(_))
         && matches!(&mission.engine, Engine::Grid(grid) if grid.check_between_samples)
@@ -226,18 +205,15 @@ fn has_continuous_meaning(mission: &Mission, formula: &Formula) -> bool {
     }
 }
 
-fn conjuncts(formula: &Formula) -> Vec<Formula> {
-    let always = |part: Formula| part.globally();
-    match formula {
-        Formula::And(_) => formula.operands().flat_map(conjuncts).collect(),
-        Formula::Globally(body) => conjuncts(body).into_iter().map(always).collect(),
-        _ => vec![formula.clone()],
-    }
+/// The regions that the rules name, in order.
+pub fn named_regions(mission: &Mission) -> Vec<u32> {
+    proviso_engine::named_regions(mission, mission.assume.iter().chain(&mission.guarantee))
 }
 
-fn interruption(error: proviso_logic::Error) -> Interrupted {
-    match error {
-        proviso_logic::Error::Cancelled => Interrupted::Cancelled,
-        other => Interrupted::Limit(format!("{other}; {}", proviso_logic::ADVICE_ON_SIZE)),
-    }
+fn named(mission: &Mission, index: impl Fn(Proposition) -> Option<usize>) -> Vec<u32> {
+    proviso_engine::named(
+        mission,
+        mission.assume.iter().chain(&mission.guarantee),
+        index,
+    )
 }

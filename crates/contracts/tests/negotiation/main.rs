@@ -1,5 +1,6 @@
 //! Negotiation, judged by a model checker, brute force, Spot and the thesis's tables.
 
+mod cancelling;
 mod files;
 mod random;
 mod tables;

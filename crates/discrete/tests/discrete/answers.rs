@@ -126,7 +126,7 @@ fn only_the_rules_in_conflict_are_blamed() {
 }
 
 #[test]
-fn assumptions_that_no_run_keeps_are_vacuous_and_one_that_can_be_sabotaged_is_pointed_out() {
+fn assumptions_that_no_run_keeps_are_vacuous_and_one_that_can_be_sabotaged_is_spared() {
     for (mark, assumption, verdict) in [
         ("", "G q & F !q", Verdict::Vacuous),
         ("", "q", Verdict::Vacuous),
@@ -151,7 +151,7 @@ system:
   transitions: [true -> fallen' = not stay]
 assume: [G !fallen]
 start: {state: [false]}";
-    assert!(solve(cliff).warnings[0].contains("no way to keep an assumption"));
+    assert_eq!(solve(cliff).warnings, [""; 0]);
     // The simulation would fail if the controller jumped.
     checked(cliff);
 }

@@ -2,6 +2,7 @@
 
 mod answers;
 mod explicit;
+mod falsification;
 mod random;
 mod resource_manager;
 

@@ -3,10 +3,10 @@
 
 mod explain;
 mod explorer;
+mod falsification;
 mod final_game;
 mod found;
 mod free_game;
-mod honesty;
 mod letters;
 mod live_groups;
 mod machine;
@@ -20,6 +20,7 @@ mod search;
 mod warnings;
 
 use proviso_model::Mission;
+use proviso_runtime::funnel::{Action, OutputState, Position};
 use proviso_runtime::{Body, Controller, Interrupted, Outcome, Progress, Verdict};
 
 pub use found::Found;
@@ -63,7 +64,7 @@ pub fn attempt(
     }
     let rules = Rules::to_prove(mission)?;
     let (found, idle) = rayon::join(
-        || honesty::search(&ground, &rules, progress),
+        || falsification::search(&ground, &rules, progress),
         || warnings::idle_parts(mission, &ground.real_alphabet, progress),
     );
     let Some((found, warning)) = found? else {
@@ -105,7 +106,7 @@ pub fn adapt(
         rules::alphabet(mission, &labels)?,
         rules::real_alphabet(mission, &labels)?,
     );
-    if honesty::invites_sabotage(mission) || vacuity(mission, &real, progress)?.is_some() {
+    if falsification::is_possible(mission) || vacuity(mission, &real, progress)?.is_some() {
         return Ok(None);
     }
     let (adapted, idle) = rayon::join(
@@ -116,7 +117,7 @@ pub fn adapt(
         return Ok(None);
     };
     let mut outcome = success(mission, found, body);
-    outcome.warnings = idle?;
+    outcome.warnings.extend(idle?);
     Ok(Some((outcome, kept_strategy)))
 }
 
@@ -129,9 +130,22 @@ fn success(mission: &Mission, found: Found, body: impl FnOnce(Found) -> Body) ->
         ("automaton_states", switching.strategy.situations.len()),
         ("game_vertices", found.game_vertices),
     ];
+    let is_joint = |(_, action): &(Position, Action)| match *action {
+        Action::Switch(state) => {
+            let OutputState { before, raised, .. } =
+                &switching.strategy.output_states[state as usize];
+            let both = before.iter().filter(|it| raised.contains(it)).count();
+            before.len() + raised.len() - 2 * both > 1
+        }
+        _ => false,
+    };
+    let warning = switching.strategy.moves.iter().any(is_joint).then(|| {
+        "the rules need several outputs to change in one step, so whatever uses them must read them together".into()
+    });
     let controller = Controller::new(mission.clone(), body(found));
     let mut outcome =
         Outcome::realizable(controller.expect("the engine builds well-formed controllers"));
+    outcome.warnings.extend(warning);
     outcome
         .figures
         .extend(figures.map(|(name, count)| (name, count as f64)));

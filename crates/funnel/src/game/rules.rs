@@ -92,7 +92,14 @@ pub fn alphabet(mission: &Mission, labels: &Labels) -> Result<Alphabet, Interrup
     Ok(alphabet)
 }
 
-/// The named regions that hold at the start.
+/// Whether a region depends on more of the pose than the position, so that [`start_label`] may list
+/// it although it does not hold.
+pub fn needs_heading(mission: &Mission, region: u32) -> bool {
+    let is_solid = mission.regions[region as usize].solid;
+    mission.region_heading(region as usize).is_some() || is_solid && mission.needs_tubes()
+}
+
+/// The named regions that hold at the start, for some heading.
 pub fn start_label(mission: &Mission, state: &[f64]) -> Vec<u32> {
     let mut named = named_regions(mission, mission.assume.iter().chain(&mission.guarantee));
     named.retain(|&region| {
@@ -113,6 +120,10 @@ pub fn first_letter(mission: &Mission) -> Formula {
         return Formula::Constant(true);
     };
     let label = start_label(mission, &start.state);
+    let is_open = |name: &str| {
+        let mut open = label.iter().filter(|&&it| needs_heading(mission, it));
+        open.any(|&it| mission.regions[it as usize].name == name)
+    };
     let regions = (0..mission.regions.len() as u32).map(|region| label.contains(&region));
     let modes = (0..mission.context.modes.len()).map(|mode| start.context.mode == Some(mode));
     let values = regions
@@ -130,6 +141,7 @@ pub fn first_letter(mission: &Mission) -> Formula {
             .proposition_names()
             .into_iter()
             .zip(values)
+            .filter(|(name, _)| !is_open(name))
             .map(literal),
     )
 }

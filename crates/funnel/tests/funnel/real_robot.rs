@@ -231,3 +231,38 @@ fn an_output_does_not_flicker_when_nothing_asks_for_it() {
         assert_eq!(values, [false, true, false]);
     }
 }
+
+#[test]
+fn the_robot_waits_until_its_first_outputs_are_out() {
+    let rules = "context: {outputs: [lamp]}\nguarantee: [G(strip -> lamp), F G east]";
+    let controller = controller(&hall(
+        WIDE,
+        &format!("{rules}\nstart: {{state: [2.98, 1, 0]}}"),
+    ));
+    for run in play(&controller, "duration: 1") {
+        let moves = run.trace.rows().find(|it| it.decision.input != [0.0; 2]);
+        assert!(moves.unwrap().time >= 0.2);
+    }
+}
+
+#[test]
+fn an_assumption_with_one_always_inside_another_is_verified() {
+    let rules = "context: {flags: [f, g]}\nassume: [G(!g & G(f -> X !f))]\nguarantee: [G F west & G F east]";
+    assert_patrols(&controller(&hall(WIDE, &format!("{rules}\n{IN_THE_WEST}"))));
+}
+
+#[test]
+fn of_assumptions_that_fail_together_one_of_those_is_named() {
+    let rules =
+        "context: {flags: [z, f, h]}\nassume: [G !z, G(f -> F G h), G F !h]\nguarantee: [F G east]";
+    let mut supervisor =
+        Supervisor::new(controller(&hall(WIDE, &format!("{rules}\n{IN_THE_WEST}"))));
+    let statuses = [(0.0, false), (0.02, true)].map(|(time, f)| {
+        let context = Context {
+            mode: None,
+            flags: vec![false, f, false],
+        };
+        supervisor.step(time, &[1.0, 1.0, 0.0], &context).status
+    });
+    assert_eq!(statuses[1], Status::AssumptionBroken { rule: 1 });
+}

@@ -9,7 +9,8 @@ mod known;
 
 use std::cmp::Reverse;
 
-use crate::components::ComponentSearch;
+use proviso_basics::ComponentSearch;
+
 use crate::game::{Game, NONE, Player, Solution};
 use crate::lists::Lists;
 use known::Tangles;
@@ -332,9 +333,11 @@ impl<'g> Solver<'g> {
             }
         };
         let roots = self.region[..heads].iter().copied();
-        let components = self
-            .search
-            .components(roots, moves, |v| marks[v as usize].in_region());
+        let mut components = crate::lists::Lists::default();
+        let inside = |v: u32| marks[v as usize].in_region();
+        (self.search).components(roots, moves, inside, |it| {
+            components.push(it.iter().copied())
+        });
         let mut escapes = Vec::new();
         for component in 0..components.len() as u32 {
             let members = &components[component];

@@ -63,7 +63,7 @@ fn bind(
     progress: &dyn Progress,
 ) -> Result<Result<[Controller; 2], Explanation>, Interrupted> {
     progress.begin("negotiating", 0.0)?;
-    let mut machines = turns::negotiate()?;
+    let mut machines = turns::negotiate(progress)?;
     let parties = [0, 1].map(|robot| Party {
         name: fleet.robots[robot].name.clone(),
         turns: std::mem::take(&mut machines[robot]),

@@ -1,15 +1,15 @@
 //! Who goes when: the crossing as two systems that negotiate.
 
 use proviso_contracts::{Component, Moore, Objective, Options, Outcome, Tables};
-use proviso_runtime::Interrupted;
 use proviso_runtime::pact::TurnState;
+use proviso_runtime::{Interrupted, Progress};
 
 /// A robot's state and output: it leaves the crossing alone, or claims it.
 const IDLE: usize = 0;
 const BUSY: usize = 1;
 
 /// Two machines that are never busy together, and are each busy again and again.
-pub(super) fn negotiate() -> Result<[Vec<TurnState>; 2], Interrupted> {
+pub(super) fn negotiate(progress: &dyn Progress) -> Result<[Vec<TurnState>; 2], Interrupted> {
     let robot = Component::new(Tables {
         initial: vec![IDLE],
         inputs: 2,
@@ -23,8 +23,11 @@ pub(super) fn negotiate() -> Result<[Vec<TurnState>; 2], Interrupted> {
         },
     });
     let robot = robot.expect("the tables are whole");
-    match proviso_contracts::negotiate(&robot, &robot, &Options::default()) {
-        Ok(Outcome::Agreed(agreement)) => {
+    match proviso_contracts::negotiate_unless(&robot, &robot, &Options::default(), &|| {
+        progress.cancelled()
+    }) {
+        Ok(None) => Err(Interrupted::Cancelled),
+        Ok(Some(Outcome::Agreed(agreement))) => {
             Ok((agreement.controllers).map(|it| machine(&it.closed_loop(&robot))))
         }
         _ => Err(Interrupted::Limit(

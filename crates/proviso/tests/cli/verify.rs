@@ -12,7 +12,7 @@ const SAMPLES: &str = "crates/verify/tests/format1";
 
 #[test]
 fn the_exit_status_tells_sound_from_unsound_from_unreadable() {
-    let sound = controller(&in_repository(SAMPLES).join("funnel_robot.yaml"));
+    let sound = Controller::load(&in_repository(SAMPLES).join("funnel_robot.ctl")).unwrap();
     let text = &sound.mission().bundle.text;
     let wider = Mission::parse(&text.replace("radius: 0.1", "radius: 0.11"), "").unwrap();
     let unsound = Controller::new(wider, sound.body().clone()).unwrap();
@@ -27,7 +27,8 @@ fn the_exit_status_tells_sound_from_unsound_from_unreadable() {
     let (code, answer) = verify(&sound.to_bytes());
     assert_eq!((code, &answer["verified"]), (0, &json!(true)));
     assert_eq!(answer["engine"], "funnel");
-    assert_eq!(answer["warnings"], json!([]));
+    let warning = answer["warnings"][0].as_str().unwrap();
+    assert!(warning.contains("`G(lamp <-> desk)`"), "{warning}");
 
     let (code, answer) = verify(&unsound.to_bytes());
     assert_eq!((code, &answer["verified"]), (1, &json!(false)));
@@ -82,7 +83,10 @@ fn saved_controllers_open_verify_and_run() {
         });
         let report = proviso_verify::verify(&saved);
         assert!(report.passed(), "{}\n{report}", path.display());
-        let run = simulate(&Arc::new(saved), &Default::default());
+        // The judge now sees what the warning is about: the lamp follows the estimate.
+        let is_doubtful = saved.warning().is_some();
+        let mut run = simulate(&Arc::new(saved), &Default::default());
+        (run.faults).retain(|it| !(is_doubtful && it.message.contains("G(lamp <-> desk)")));
         assert_eq!(run.faults, [], "{}", path.display());
         let pending = proviso::sim::RuleStatus::Pending;
         assert!(!run.guarantees.contains(&pending), "{}", path.display());

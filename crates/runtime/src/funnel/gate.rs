@@ -1,4 +1,4 @@
-//! The funnels that a robot may use only in its turn: those that can touch the crossing.
+//! Mutual exclusion at a crossing: a robot may use the funnels that can touch it only in its turn.
 
 use proviso_model::Mission;
 

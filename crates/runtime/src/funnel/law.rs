@@ -167,7 +167,8 @@ impl Driver {
         }
     }
 
-    /// How deep inside `funnel` the system should be to go on at a good speed. Nothing rests on it.
+    /// How deep inside `funnel` the system should be to go on at a good speed. A heuristic; soundness
+    /// does not need it.
     pub fn comfort(&self, funnel: &Funnel) -> f64 {
         match self {
             Self::Robot(robot) => robot.comfort(funnel),

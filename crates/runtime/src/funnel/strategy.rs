@@ -42,10 +42,11 @@ pub enum Transition {
 
 /// A state of the automaton, just after a letter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[doc(alias = "automaton state")]
 pub struct Situation {
     /// The root for the next letter.
     pub root: u32,
-    /// Whether the run is accepted if that letter stays for ever.
+    /// Whether the run is accepted if that letter stutters for ever.
     pub calm: bool,
     /// Whether repeating that letter would break the assumptions, so the world owes a change.
     pub owed: bool,

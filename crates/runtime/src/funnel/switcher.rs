@@ -6,7 +6,7 @@
 //! - when a zone becomes active, the real state has been in it since one latency ago;
 //! - it leaves the zone only along the plan that [`Switcher::course`] gives at that moment.
 
-use proviso_model::{Context, Mission, Proposition};
+use proviso_model::{Context, Mission, Proposition, Rule};
 
 use super::{Action, Plan, Policy, Position, Tables, Transition, Variables};
 use crate::Status;
@@ -18,8 +18,10 @@ const SETTLING: f64 = 2.0;
 pub(crate) struct Switcher {
     variables: Variables,
     settling_time: f64,
-    /// Whether an assumption names an output.
-    world_reads_outputs: bool,
+    /// Whether a rule names an output.
+    has_outputs: bool,
+    /// The variables that each assumption names.
+    assumed: Vec<Vec<usize>>,
     /// The last letter that was read, and room for one that is being tried.
     letter: Vec<bool>,
     trial: Vec<bool>,
@@ -36,7 +38,7 @@ pub(crate) struct Switcher {
     age: Option<f64>,
     /// The steps until a change of outputs may be published: the run's first outputs come first.
     held_back: u8,
-    /// Whether news may still arrive from before the run's first outputs were published.
+    /// Whether the run's first outputs may be unpublished, or news may arrive from before them.
     is_opening: bool,
     last_time: f64,
 }
@@ -44,12 +46,18 @@ pub(crate) struct Switcher {
 impl Switcher {
     pub fn new(mission: &Mission) -> Self {
         let variables = Variables::of(mission);
-        let mut assumed = mission.assume.iter().flat_map(|it| it.formula.atoms());
+        let output = |name| matches!(mission.proposition(name), Some(Proposition::Output(_)));
+        let mut rules = mission.assume.iter().chain(&mission.guarantee);
+        let named = |rule: &Rule| {
+            let atoms = rule.formula.atoms().into_iter();
+            let places = atoms.filter_map(|name| mission.proposition(name));
+            places.flat_map(|it| variables.of_proposition(it)).collect()
+        };
         Self {
             variables,
             settling_time: SETTLING * mission.uncertainty.latency,
-            world_reads_outputs: assumed
-                .any(|it| matches!(mission.proposition(it), Some(Proposition::Output(_)))),
+            has_outputs: rules.any(|it| it.formula.atoms().into_iter().any(output)),
+            assumed: mission.assume.iter().map(named).collect(),
             letter: vec![false; variables.length],
             trial: vec![false; variables.length],
             position: None,
@@ -97,7 +105,9 @@ impl Switcher {
     pub fn admit(&mut self, tables: Tables, zone: u32, context: &Context) {
         self.write_context(context);
         if let Some(next) = self.entry(tables, zone) {
-            self.is_located = true;
+            if !std::mem::replace(&mut self.is_located, true) {
+                self.age = None;
+            }
             self.commit(tables, next);
         }
     }
@@ -118,6 +128,10 @@ impl Switcher {
         if self.held_back > 0 {
             (self.held_back, self.age) = (self.held_back - 1, None);
             self.publish();
+        }
+        // No output changes on the strength of a zone that the system may have left.
+        if !self.is_located {
+            self.age = None;
         }
         let age = *self.age.insert(self.age.map_or(0.0, |age| age + elapsed));
         let Some(at) = self.position.filter(|_| age >= self.settling_time) else {
@@ -204,10 +218,16 @@ impl Switcher {
             Ok(next) => self.commit(tables, next),
             // The system may have left the zone, so the letter proves nothing.
             Err(_) if !self.is_located => {}
-            // The news may be older than the outputs, so the run begins with it.
-            Err(Transition::AssumptionBroken) if self.is_opening => self.restart(),
             Err(Transition::AssumptionBroken) => {
-                self.broken = Some(self.blame(tables, &self.trial))
+                let (rule, outputs) = (
+                    self.blame(tables, &self.trial),
+                    self.variables.outputs..self.variables.modes,
+                );
+                // The news may be older than the first outputs, so the run begins with it.
+                match self.is_opening && self.assumed[rule].iter().any(|it| outputs.contains(it)) {
+                    true => self.restart(),
+                    false => self.broken = Some(rule),
+                }
             }
             // No verified controller gets here.
             Err(_) => self.relocate(),
@@ -258,7 +278,7 @@ impl Switcher {
         }
         self.publish();
         if self.position.replace(next).is_none() {
-            (self.is_opening, self.held_back) = (self.world_reads_outputs, 2);
+            (self.is_opening, self.held_back) = (self.has_outputs, 2);
         }
         let is_steady = |state: u32| strategy.output_states[state as usize].is_steady();
         self.policy = None;
@@ -274,7 +294,7 @@ impl Switcher {
 
     fn publish(&mut self) {
         let pairs = self.letter[self.variables.outputs..].chunks_exact(2);
-        if self.held_back == 0 {
+        if self.held_back == 0 && self.is_located {
             (self.outputs.iter_mut().zip(pairs)).for_each(|(output, pair)| *output = pair[1]);
         }
     }
@@ -290,12 +310,14 @@ impl Switcher {
     }
 
     /// The first assumption that `letter` breaks. If they fail only together, the first that it
-    /// affects.
+    /// affects, or else that names something which has changed.
     fn blame(&self, tables: Tables, letter: &[bool]) -> usize {
         let states = || self.monitors.iter().zip(&tables.strategy.assumptions);
         let broken = states().position(|(&state, rule)| rule.advance(state, letter).is_none());
         let affected =
             || states().position(|(&state, rule)| rule.advance(state, letter) != Some(state));
-        broken.or_else(affected).unwrap_or(0)
+        let has_changed = |it: &usize| letter[*it] != self.letter[*it];
+        let concerned = || (self.assumed.iter()).position(|it| it.iter().any(has_changed));
+        broken.or_else(affected).or_else(concerned).unwrap_or(0)
     }
 }

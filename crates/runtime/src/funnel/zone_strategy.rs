@@ -1,7 +1,7 @@
 //! The stored strategy that reads the regions from zones alone. `docs/real-robot.md` gives the
 //! argument.
 
-use proviso_model::{Context, Mission};
+use proviso_model::{Context, Mission, Proposition};
 use serde::{Deserialize, Serialize};
 
 use super::{Situation, Transition};
@@ -125,6 +125,17 @@ impl Variables {
             flags,
             length: flags + mission.context.flags.len(),
         }
+    }
+
+    /// The variables of a proposition.
+    pub(super) fn of_proposition(&self, proposition: Proposition) -> std::ops::Range<usize> {
+        let (first, count) = match proposition {
+            Proposition::Region(region) => (2 * region, 2),
+            Proposition::Output(output) => (self.outputs + 2 * output, 2),
+            Proposition::Mode(mode) => (self.modes + mode, 1),
+            Proposition::Flag(flag) => (self.flags + flag, 1),
+        };
+        first..first + count
     }
 
     /// The value of a region's variable where these regions hold, and these may.

@@ -13,6 +13,7 @@ pub use link::{Signal, Stranger};
 
 /// The same in both robots' controllers, but for `party`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[doc(alias = "mutual exclusion")]
 pub struct Pact {
     /// The robots.
     pub parties: [Party; 2],

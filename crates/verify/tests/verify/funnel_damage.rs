@@ -274,8 +274,7 @@ fn damage_to_a_policy_is_caught() {
 #[test]
 fn damage_to_the_strategy_is_caught() {
     fn drop_moves(strategy: &mut ZoneStrategy) {
-        let zone = strategy.moves[0].0.zone;
-        strategy.moves.retain(|it| it.0.zone != zone);
+        strategy.moves.retain(|it| it.0.zone % 2 == 0);
     }
     #[rustfmt::skip]
     let cases: &[Case<ZoneStrategy>] = &[

@@ -1,10 +1,10 @@
 //! Why there is no controller.
 
+mod counterexample;
 mod nearest;
 mod obstacles;
 mod proof;
 mod proposals;
-mod story;
 
 use proviso_engine::{Quiet, listed, minimise, texts};
 use proviso_model::{Mission, Proposition, Rule};

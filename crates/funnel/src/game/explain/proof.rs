@@ -6,7 +6,7 @@ use proviso_model::Mission;
 use proviso_runtime::{Interrupted, Progress};
 use rustc_hash::FxHashSet;
 
-use super::story::{Narrator, Play};
+use super::counterexample::{Narrator, Play};
 use crate::game::free_game::{Vertex, explore};
 use crate::game::letters::Conduct;
 use crate::game::machine::Machine;
@@ -35,6 +35,10 @@ pub fn attempt(
         .start
         .as_ref()
         .map(|start| Signature::exact(start_label(mission, &start.state)));
+    let mut at_start = label.iter().flat_map(|it| &it.inside);
+    if at_start.any(|&region| rules::needs_heading(mission, region)) {
+        return Ok(None);
+    }
     let roots: Vec<Vertex> = match mission.start.as_ref().zip(label.as_ref()) {
         Some((start, label)) => {
             let mut leaves = machine.after_any_outputs(machine.after_regions(root, label));

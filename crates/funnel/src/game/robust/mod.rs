@@ -63,10 +63,15 @@ impl<'a> Bound<'a> {
         if !uses_next(&rule.formula) && bound.atoms.iter().all(|it| bound.is_context(it)) {
             return Ok(rule.formula.clone());
         }
+        let culprit = if uses_next(&rule.formula) {
+            "`X`"
+        } else {
+            "`<->` or `xor`"
+        };
         let if_short = |formula: Formula| match formula.is_longer_than(RULE_SIZE) {
             false => Ok(formula),
             true => Err(Interrupted::Limit(format!(
-                "the rule on line {} nests `X` or `<->` too deeply: each multiplies what it applies to, and the limit is {RULE_SIZE} operators and names",
+                "the rule on line {} nests {culprit} too deeply: each multiplies what it applies to, and the limit is {RULE_SIZE} operators and names",
                 rule.line
             ))),
         };

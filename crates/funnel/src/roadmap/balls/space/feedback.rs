@@ -1,6 +1,6 @@
 //! One quadratic Lyapunov function and gain for an affine system.
 //!
-//! Candidates come from Riccati equations with different weights. Nothing rests on how they were
+//! Candidates are LQR gains, from Riccati equations. Soundness does not depend on how they were
 //! found: each inequality of the certificate is computed afresh from the matrices that are kept.
 
 use nalgebra::{DMatrix, DVector};

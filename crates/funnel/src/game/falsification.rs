@@ -43,12 +43,12 @@ pub fn search(
         let relevant = (0..)
             .zip(&rules.assumptions)
             .filter(|(other, it)| *other == index || is_safety(it));
-        let sabotage = Rules {
+        let falsified = Rules {
             assumptions: relevant.map(|(_, it)| it.clone()).collect(),
             guarantees: vec![Formula::Constant(false)],
             breach_is_final: false,
         };
-        if can_ever_win(ground, &sabotage, quiet)? {
+        if can_ever_win(ground, &falsified, quiet)? {
             let mut fewer = kept.clone();
             fewer.assumptions[index] = without_eventualities(&rules.assumptions[index]);
             match ground.search(&fewer, Conduct::Honest, quiet)? {
@@ -84,6 +84,6 @@ fn can_ever_win(
 }
 
 /// Whether the controller might make one of the assumptions fail by what it never does.
-pub fn invites_sabotage(mission: &Mission) -> bool {
+pub fn is_possible(mission: &Mission) -> bool {
     can_influence(mission) && !mission.assume.iter().all(|it| is_safety(&it.formula))
 }

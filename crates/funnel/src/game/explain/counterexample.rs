@@ -1,4 +1,4 @@
-//! The environment's win, told in the mission's names.
+//! Counterexamples: plays against the environment's counterstrategy, told in the mission's names.
 
 use std::collections::VecDeque;
 
@@ -33,7 +33,7 @@ pub struct Play<'a> {
 }
 
 impl Play<'_> {
-    /// A breadth-first search against the environment's strategy: the vertices that a play from
+    /// A breadth-first search against the counterstrategy: the vertices that a play from
     /// `from` reaches, nearest first, and the vertex before each.
     fn search(&self, from: u32) -> (Vec<u32>, FxHashMap<u32, u32>) {
         let game = &self.explored.game;

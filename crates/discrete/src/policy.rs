@@ -9,13 +9,13 @@ use crate::arena::{Arena, fixpoint};
 use crate::cycles::before_fair_runs;
 
 /// A strategy that wins against every environment that keeps its promises.
-pub struct Tactic {
+pub struct Policy {
     pub region: Bdd,
     /// Where each digit of each input, and then of the answer, is 1; lowest digit first.
     digits: Vec<Vec<Bdd>>,
 }
 
-impl Tactic {
+impl Policy {
     /// Also gives a region outside which no strategy wins.
     pub fn find(arena: &Arena) -> Result<(Self, Bdd), Interrupted> {
         let (space, budget) = (&arena.problem.space, &arena.problem.budget);
