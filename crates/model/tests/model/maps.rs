@@ -357,3 +357,34 @@ fn tags_are_ignored_and_a_yaw_is_warned_of() {
     assert_eq!(mission.world.map.unwrap().yaw, 1.57);
     assert!(mission.warnings[0].contains("AMCL ignores that yaw"));
 }
+
+#[test]
+fn jpeg_tiff_and_gif_are_read_and_a_bundle_keeps_their_very_pixels() {
+    let shade = |x: u32, y: u32| [0, 254, 205][((x + y / 5) / 14) as usize % 3];
+    let image = DynamicImage::from(GrayImage::from_fn(60, 20, |x, y| [shade(x, y)].into()));
+    let read = |bytes: &[u8]| from_disk("map: m.yaml", YAML, bytes);
+    let expected = picture(
+        &read(&encoded(image.clone(), ImageFormat::Png))
+            .unwrap()
+            .world
+            .map
+            .unwrap(),
+    );
+    for format in [ImageFormat::Jpeg, ImageFormat::Tiff, ImageFormat::Gif] {
+        let bytes = encoded(image.to_rgb8(), format);
+        let mission = read(&bytes).unwrap();
+        let found = picture(mission.world.map.as_ref().unwrap());
+        let wrong = found.chars().zip(expected.chars()).filter(|(a, b)| a != b);
+        // Ringing at the edges of a JPEG may cross a threshold.
+        assert!(
+            wrong.count() <= if format == ImageFormat::Jpeg { 12 } else { 0 },
+            "{found}"
+        );
+        assert!(
+            format == ImageFormat::Gif || mission.bundle.files["image"].starts_with(b"\x89PNG")
+        );
+        let again = Mission::from_bundle((*mission.bundle).clone()).unwrap();
+        assert_eq!(again.world.map, mission.world.map);
+        assert!(read(&bytes[..bytes.len() * 3 / 4]).is_err(), "{format:?}");
+    }
+}
