@@ -1,6 +1,7 @@
 //! The command line. Each subcommand is a module with `Arguments` and `run`; none prints by itself.
 
 mod answer;
+mod calibrate;
 mod check;
 mod completions;
 mod export;
@@ -51,6 +52,8 @@ enum Command {
     Run(run::Arguments),
     /// Re-check a controller's certificates and strategy, independently of the solvers
     Verify(verify::Arguments),
+    /// Measure a robot's errors in a rosbag2 recording, and print an `uncertainty` block
+    Calibrate(calibrate::Arguments),
     /// Write a mission in the format of another tool
     Export(export::Arguments),
     /// Translate an LTL formula to a parity automaton, or decide whether it is realizable
@@ -74,6 +77,7 @@ impl Command {
             Self::Sim(arguments) => sim::run(arguments, answer),
             Self::Run(arguments) => run::run(arguments, answer),
             Self::Verify(arguments) => verify::run(arguments, answer),
+            Self::Calibrate(arguments) => calibrate::run(arguments, answer),
             Self::Export(arguments) => export::run(arguments, answer),
             Self::Ltl(arguments) => ltl::run(arguments, answer),
             Self::Game(arguments) => game::run(arguments, answer),
