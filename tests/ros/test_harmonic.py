@@ -159,7 +159,7 @@ class Bridge:
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "bufsize": 1}
         self.pipe, self.lines = harmonic.start(harmonic.prefix / "pipe/pipe", *topics, **pipes), queue.SimpleQueue()
         threading.Thread(target=lambda: [self.lines.put(line) for line in self.pipe.stdout], daemon=True).start()
-        rig.node.create_timer(0.005, self.relay)
+        rig.node.create_timer(0.01, self.relay)
         rig.until(lambda: len(self.last) == len(self.routes), "every topic of the bridge", patience=300)
 
     def obey(self, command):
@@ -171,18 +171,23 @@ class Bridge:
             print(self.command_topic, "gz.msgs.Twist", json.dumps(twist), file=self.pipe.stdin)
 
     def relay(self):
+        """Only the newest of each topic is passed on, or a busy machine would fall ever farther behind Gazebo."""
+        newest = {}
         for _ in range(self.lines.qsize()):
             topic, kind, text = self.lines.get().split(" ", 2)
             if topic == "/contacts":
                 pairs = [[it[f"collision{side}"]["name"] for side in (1, 2)] for it in json.loads(text)["contact"]]
                 self.contacts += [pair for pair in pairs if not any(name.startswith("ground::") for name in pair)]
                 continue
+            newest[topic, kind] = text
+            if kind == "gz.msgs.Odometry":
+                pose = json.loads(text)["pose"]
+                x, y = (pose["position"].get(axis, 0) for axis in "xy")
+                self.trail.append([x, y, 2 * math.atan2(*(pose["orientation"].get(axis, 0) for axis in "zw"))])
+        for (topic, kind), text in newest.items():
             publisher, convert = self.routes[topic, kind]
-            self.last[topic] = message = convert(json.loads(text))
-            publisher.publish(message)
-            if isinstance(message, Odometry):
-                position, turn = message.pose.pose.position, message.pose.pose.orientation
-                self.trail.append([position.x, position.y, 2 * math.atan2(turn.z, turn.w)])
+            self.last[topic] = convert(json.loads(text))
+            publisher.publish(self.last[topic])
 
 
 def steady_motion(rig, gazebo, *command):
