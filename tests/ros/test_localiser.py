@@ -103,3 +103,15 @@ def test_calibration_says_what_it_could_not_read_or_measure(stock, tmp_path):
         (tmp_path / name).write_bytes(contents)
         result = calibrate(tmp_path / name)
         assert result.returncode == 2 and cause in result.stderr
+
+
+def test_the_burger_passes_a_narrow_door_with_the_errors_that_its_preset_declares(tmp_path):
+    mission = yaml.safe_load(BURGER.read_text())
+    jambs = [{"box": {"min": [-0.1, low], "max": [0.1, high]}} for low, high in [(-1.5, -0.35), (0.35, 1.5)]]
+    mission["world"]["obstacles"] = jambs
+    (tmp_path / "door.yaml").write_text(yaml.safe_dump(mission))
+    run = drive("--mission", tmp_path / "door.yaml", "--spread", 0.2, "--trips", 2)
+    assert (run["trips"], run["rests_outside_goal"], stops(run), run["warning"]) == (2, 0, set(), "")
+    assert run["least_clearance"] > 0
+    (_, _, position), (_, _, heading) = run["pose_error"]
+    assert 0.01 < position <= mission["uncertainty"]["position"] and heading <= mission["uncertainty"]["heading"]
