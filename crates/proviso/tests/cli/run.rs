@@ -216,7 +216,15 @@ fn the_supervisor_and_the_nodes_link_no_solver() {
         .unwrap();
     let metadata: Value = serde_json::from_slice(&output.stdout).unwrap();
     let packages = metadata["packages"].as_array().unwrap();
-    let allowed = ["logic", "model", "runtime", "supervisor", "sim", "nodes"];
+    let allowed = [
+        "basics",
+        "logic",
+        "model",
+        "runtime",
+        "supervisor",
+        "sim",
+        "nodes",
+    ];
     let allowed = allowed.map(|name| json!(format!("proviso-{name}")));
     for name in &allowed {
         let package = packages.iter().find(|it| it["name"] == *name).unwrap();
