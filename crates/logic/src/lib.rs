@@ -27,6 +27,7 @@ mod lexer;
 mod monitor;
 mod parser;
 mod store;
+mod symbolic;
 mod translate;
 
 #[cfg(test)]
@@ -45,4 +46,5 @@ pub use interner::Interner;
 pub use lasso::Lasso;
 pub use monitor::SafetyMonitor;
 pub use parser::{AtomUse, MAX_NESTING, ParseError, Parsed, parse, parse_with_names};
+pub use symbolic::decide_symbolically;
 pub use translate::{Exploration, PartialAutomaton, translate};

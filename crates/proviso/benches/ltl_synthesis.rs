@@ -1,6 +1,7 @@
 //! Times `proviso ltl` beside a peer that takes ltlsynt's arguments, on the problems in
 //! `$PROVISO_CORPUS` and on the mode family:
-//! `cargo bench -p proviso --bench ltl_synthesis -- PYTHON benches/spot_realizability.py`.
+//! `cargo bench -p proviso --bench ltl_synthesis -- ltlsynt`. With `hard` as the first word, it
+//! times the hard problems instead.
 
 use std::error::Error;
 use std::path::{Path, PathBuf};
@@ -52,21 +53,21 @@ fn timed(command: &[String], problem: &Problem, file: &Path) -> Outcome<Option<f
     }
 }
 
-fn corpus() -> Outcome<Vec<Problem>> {
+fn corpus(file: &str) -> Outcome<Vec<Problem>> {
     let Some(folder) = std::env::var_os("PROVISO_CORPUS") else {
         println!("corpus skipped: PROVISO_CORPUS is not set");
         return Ok(Vec::new());
     };
-    let table = std::fs::read_to_string(PathBuf::from(folder).join("benchmarks/ltl/problems.tsv"))?;
+    let table = std::fs::read_to_string(PathBuf::from(folder).join("benchmarks/ltl").join(file))?;
     let problem = |row: &str| match row.split('\t').collect::<Vec<_>>()[..] {
-        [name, inputs, outputs, verdict, _, formula] => Ok(Problem {
+        [name, inputs, outputs, verdict, .., formula] => Ok(Problem {
             name: name.into(),
             inputs: inputs.into(),
             outputs: outputs.into(),
             verdict: verdict.into(),
             formula: formula.into(),
         }),
-        _ => Err("problems.tsv has a row without six columns".into()),
+        _ => Err(format!("{file} has a row with too few columns").into()),
     };
     table.lines().skip(1).map(problem).collect()
 }
@@ -105,6 +106,8 @@ fn main() -> Outcome<()> {
         .skip(1)
         .filter(|word| word != "--bench")
         .collect();
+    let is_hard = peer.first().is_some_and(|word| word == "hard");
+    peer.drain(..usize::from(is_hard));
     if !peer.is_empty() {
         peer.push("--realizability".into());
     }
@@ -120,8 +123,10 @@ fn main() -> Outcome<()> {
         Ok(times)
     };
     println!(" proviso     peer (CPU seconds; - is no answer in {LIMIT_SECONDS})");
-    let times: Vec<_> = corpus()?.iter().map(measure).collect::<Outcome<_>>()?;
-    for (count, exclusive) in [(8, false), (12, false), (32, false), (32, true)] {
+    let problems = corpus(if is_hard { "hard.tsv" } else { "problems.tsv" })?;
+    let times: Vec<_> = problems.iter().map(measure).collect::<Outcome<_>>()?;
+    let family = [(8, false), (12, false), (32, false), (32, true)];
+    for (count, exclusive) in family.into_iter().filter(|_| !is_hard) {
         measure(&mode_family(count, exclusive))?;
     }
     let ours: Vec<f64> = times.iter().filter_map(|pair| pair[0]).collect();

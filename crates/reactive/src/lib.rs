@@ -18,10 +18,13 @@ mod mealy;
 mod search;
 mod simplify;
 
-use proviso_logic::{Alphabet, Error, Exploration, Formula, Limits};
+use proviso_logic::{Alphabet, Error, Exploration, Formula, Limits, decide_symbolically};
 
 use game::Strategy;
 pub use mealy::Mealy;
+
+/// The first exploration of an automaton may use one part in so many of the work.
+const BRIEF_SHARE: usize = 25;
 
 /// A formula whose atoms are shared out between the environment and the system.
 #[derive(Clone, Debug)]
@@ -78,9 +81,7 @@ impl Problem {
                 max_work: left.max(least),
                 ..*limits
             };
-            let (outcome, spent) = Exploration::run_counted(part, &self.alphabet, &share, |it| {
-                search::solve(it, self.inputs as u32)
-            });
+            let (outcome, spent) = self.decide(part, &share);
             left = left.saturating_sub(spent);
             match outcome.transpose() {
                 None => return Ok(None),
@@ -96,17 +97,65 @@ impl Problem {
             strategies: strategies.into_iter().collect::<Result<_, _>>()?,
         }))
     }
+
+    /// Explores the automaton briefly, since that is quick when it works and gives a strategy. Then
+    /// solves the game on BDDs, and at last explores the automaton at length. Counts the work.
+    fn decide(&self, part: &Formula, limits: &Limits<'_>) -> (Result<Option<Win>, Error>, usize) {
+        let is_final = |error: Option<&Error>| error.is_none_or(|it| *it == Error::Cancelled);
+        let brief = Limits {
+            max_work: limits.max_work / BRIEF_SHARE,
+            ..*limits
+        };
+        let explore = |limits| {
+            let (strategy, spent) = self.explore(part, limits);
+            (strategy.map(|it| it.map(Some)), spent)
+        };
+        let first = explore(&brief);
+        if is_final(first.0.as_ref().err()) {
+            return first;
+        }
+        let (verdict, spent) = decide_symbolically(part, &self.alphabet, self.inputs, limits);
+        if is_final(verdict.as_ref().err()) {
+            return (verdict.map(|wins| wins.then_some(None)), first.1 + spent);
+        }
+        explore(limits)
+    }
+
+    fn explore(
+        &self,
+        part: &Formula,
+        limits: &Limits<'_>,
+    ) -> (Result<Option<Strategy>, Error>, usize) {
+        Exploration::run_counted(part, &self.alphabet, limits, |it| {
+            search::solve(it, self.inputs as u32)
+        })
+    }
 }
 
-/// A winning strategy for each independent part of a [`Problem`].
+/// The strategy of a part that is won, if one has been found yet.
+type Win = Option<Strategy>;
+
+/// The knowledge that each independent part of a [`Problem`] is won.
 pub struct Controller<'a> {
     problem: &'a Problem,
-    strategies: Vec<Strategy>,
+    strategies: Vec<Win>,
 }
 
 impl Controller<'_> {
-    /// One machine that follows them all. Its size may be the product of theirs.
+    /// One machine that follows a strategy for each part. Its size may be the product of theirs.
+    /// A part that was decided on BDDs has its automaton explored now, which may hit a limit.
     pub fn to_mealy(&self, limits: &Limits<'_>) -> Result<Mealy, Error> {
-        Mealy::compose(self.problem, &self.strategies, limits)
+        let mut found = Vec::new();
+        for (part, known) in self.problem.parts.iter().zip(&self.strategies) {
+            found.push(match known {
+                Some(_) => None,
+                None => self.problem.explore(part, limits).0?,
+            });
+        }
+        let strategies = (self.strategies.iter().zip(&found))
+            .map(|(known, found)| known.as_ref().or(found.as_ref()));
+        let strategies: Option<Vec<_>> = strategies.collect();
+        let strategies = strategies.expect("both methods give the same verdict");
+        Mealy::compose(self.problem, &strategies, limits)
     }
 }

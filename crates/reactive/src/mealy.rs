@@ -65,7 +65,7 @@ impl Mealy {
     /// The machine that follows all the `strategies` at once.
     pub(crate) fn compose(
         problem: &Problem,
-        strategies: &[Strategy],
+        strategies: &[&Strategy],
         limits: &Limits<'_>,
     ) -> Result<Self, Error> {
         let (inputs, outputs) = (..problem.inputs, problem.inputs..);
@@ -135,7 +135,7 @@ impl Table {
 
 struct Composer<'a> {
     problem: &'a Problem,
-    strategies: &'a [Strategy],
+    strategies: &'a [&'a Strategy],
     limits: &'a Limits<'a>,
     output_atoms: Vec<usize>,
     /// A state is a root of each strategy's automaton.

@@ -363,6 +363,51 @@ impl<'a> Store<'a> {
         })
     }
 
+    /// Puts a Boolean function in the place of each variable of a Boolean diagram.
+    pub fn compose(
+        &mut self,
+        operation: Operation,
+        diagram: Ref,
+        function: &impl Fn(u32) -> Ref,
+    ) -> Result<Ref> {
+        if diagram.is_leaf() {
+            return Ok(diagram);
+        }
+        self.cached([diagram, VACANT, operation.0], |store| {
+            let branch = store.get(diagram);
+            let low = store.compose(operation, branch.low, function)?;
+            let high = store.compose(operation, branch.high, function)?;
+            store.select(function(branch.variable), high, low)
+        })
+    }
+
+    /// Where two Boolean diagrams both hold for some values of the `hidden` variables.
+    pub fn and_exists(
+        &mut self,
+        operation: Operation,
+        [first, second]: [Ref; 2],
+        hidden: &impl Fn(u32) -> bool,
+    ) -> Result<Ref> {
+        if first == Ref::FALSE || second == Ref::FALSE {
+            return Ok(Ref::FALSE);
+        } else if first.is_leaf() && second.is_leaf() {
+            return Ok(Ref::TRUE);
+        }
+        self.cached([first, second, operation.0], |store| {
+            let variable = store.top(first).min(store.top(second));
+            let [a, b] = [first, second].map(|d| store.cofactors(d, variable));
+            let low = store.and_exists(operation, [a.0, b.0], hidden)?;
+            if hidden(variable) && low == Ref::TRUE {
+                return Ok(low);
+            }
+            let high = store.and_exists(operation, [a.1, b.1], hidden)?;
+            match hidden(variable) {
+                true => store.or(low, high),
+                false => store.branch(variable, low, high),
+            }
+        })
+    }
+
     /// Removes variables from a Boolean diagram, each as `treat` says.
     pub fn eliminate(
         &mut self,

@@ -145,7 +145,7 @@ impl<'a> Exploration<'a> {
     }
 
     /// The whole parity automaton, reduced.
-    pub(super) fn translate(&mut self) -> Result<ParityAutomaton> {
+    pub(crate) fn translate(&mut self) -> Result<ParityAutomaton> {
         let Merged { firsts, states } = self.complete()?;
         let mut words = ConstantWords::default();
         let numbers = firsts.iter().map(|&state| self.numbers[state as u32]);
@@ -158,7 +158,7 @@ impl<'a> Exploration<'a> {
 }
 
 /// Operations on diagrams recurse once per variable, which may be more than the caller's stack holds.
-fn with_deep_stack<T: Send>(work: impl Fn() -> T + Sync) -> T {
+pub(crate) fn with_deep_stack<T: Send>(work: impl Fn() -> T + Sync) -> T {
     std::thread::scope(|scope| {
         let thread = std::thread::Builder::new().stack_size(128 << 20);
         match thread

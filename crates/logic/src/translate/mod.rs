@@ -17,6 +17,7 @@ mod terms;
 mod unfolding;
 
 use self::cycles::Cycles;
+pub(crate) use self::exploration::with_deep_stack;
 pub use self::exploration::{Exploration, PartialAutomaton};
 use self::reduction::merge_equivalent;
 use crate::error::{Limits, Result};

@@ -7,7 +7,7 @@ mod random;
 
 use std::path::PathBuf;
 
-use proviso_logic::{Error, Formula, Lasso, Limits, parse};
+use proviso_logic::{Alphabet, Error, Formula, Lasso, Limits, decide_symbolically, parse};
 use proviso_reactive::{Mealy, Problem};
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
@@ -97,6 +97,47 @@ fn exactly_one_player_wins() {
 }
 
 #[test]
+fn the_game_on_bdds_agrees_with_the_automaton() {
+    let alphabet = Alphabet::new(&ATOMS).unwrap();
+    for mut rng in seeds(2000) {
+        let (mut whole, inputs) = problem(&mut rng);
+        if rng.random() {
+            let mut recurring = || formula(&mut rng, 3).finally().globally();
+            let fair = recurring().implies(Formula::and([recurring(), recurring()]));
+            whole = Formula::or([Formula::and([whole, fair]), !recurring()]);
+        }
+        let problem = Problem::new(&whole, &ATOMS[..inputs], &ATOMS[inputs..]).unwrap();
+        let limits = Limits::default();
+        let verdict = decide_symbolically(&whole, &alphabet, inputs, &limits).0;
+        assert_eq!(
+            verdict,
+            problem.solve(&limits).map(|it| it.is_some()),
+            "{whole}"
+        );
+    }
+}
+
+/// The automaton has a state for each set of waiting clients.
+#[test]
+fn many_copies_of_a_requirement_are_decided() {
+    let clients = 16;
+    let names = |letter: char| Vec::from_iter((0..clients).map(|i| format!("{letter}{i}")));
+    let mut rules = Vec::new();
+    for i in 0..clients {
+        rules.push(format!("G(r{i} -> F g{i}) & (r{i} R !g{i})"));
+        rules.push(format!("G(g{i} -> X(r{i} R (r{i} | !g{i})))"));
+        rules.extend((0..i).map(|j| format!("G !(g{i} & g{j})")));
+    }
+    let lists = [names('r'), names('g')];
+    let [inputs, outputs] = [0, 1].map(|i| Vec::from_iter(lists[i].iter().map(String::as_str)));
+    for (extra, wins) in [("true", true), ("F G !g7", false)] {
+        let formula = parse(&format!("{} & {extra}", rules.join(" & "))).unwrap();
+        let problem = Problem::new(&formula, &inputs, &outputs).unwrap();
+        assert_eq!(problem.solve(&Limits::default()).unwrap().is_some(), wins);
+    }
+}
+
+#[test]
 fn a_lost_part_decides_even_after_one_that_is_too_large() {
     let few_states = Limits {
         max_states: 100,
@@ -110,7 +151,7 @@ fn a_lost_part_decides_even_after_one_that_is_too_large() {
         let problem = Problem::new(&parse(text).unwrap(), &["a", "b"], &["x", "y"]).unwrap();
         problem.solve(&limits).map(|found| found.is_some())
     };
-    let large = format!("G(a <-> {}x)", "X ".repeat(20));
+    let large = format!("G(a <-> {}x)", "X ".repeat(40));
     assert!(matches!(
         solve(&large, few_states),
         Err(Error::TooLarge { .. })
