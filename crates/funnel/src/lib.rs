@@ -5,11 +5,12 @@
 //! Here a policy is a tree of funnels, and the game sees zones of funnels. `roadmap` builds the
 //! funnels and the trees, and `game` switches between the trees; only `game` imports the other.
 
+mod affine;
 mod game;
 mod roadmap;
 mod words;
 
-use proviso_model::Mission;
+use proviso_model::{Mission, System};
 use proviso_runtime::funnel::{Atlas, FunnelController};
 use proviso_runtime::tube::TubeController;
 use proviso_runtime::{
@@ -42,6 +43,7 @@ pub fn resynthesize(
     let (policies, tables) = match earlier.body() {
         Body::Funnel(body) => (&body.policies, body.tables()),
         Body::Tube(body) => (&body.switching.policies, Some(body.switching.tables())),
+        Body::Ellipsoid(body) => (&body.switching.policies, None),
         _ => {
             return Err(Interrupted::Unsupported(
                 "only a controller of the funnel engine can be reused".into(),
@@ -54,6 +56,10 @@ pub fn resynthesize(
         return Err(Interrupted::Unsupported(format!(
             "the controller has no policy {unknown:?}; it has: {known}"
         )));
+    }
+    if affine::cannot_reuse(mission, earlier) {
+        return from_the_ground(mission, None, withdrawn, progress)
+            .map(affine::with_nothing_reused);
     }
     let misfit = game::misfit(earlier.mission(), mission);
     let kept = tables.filter(|_| misfit.is_none()).map(|tables| Earlier {
@@ -127,6 +133,20 @@ fn from_the_ground(
     withdrawn: &[String],
     progress: &dyn Progress,
 ) -> Result<Outcome, Interrupted> {
+    if let System::Affine(system) = &mission.system {
+        let cover = || {
+            let outcome = on_balls(mission, atlas.clone(), withdrawn, true, progress)?;
+            Ok(outcome.expect("the last attempt gives a verdict"))
+        };
+        return affine::synthesize(
+            mission,
+            system,
+            withdrawn,
+            &cover,
+            atlas.is_some(),
+            progress,
+        );
+    }
     let robot = mission.robot().filter(|_| mission.crossing.is_none());
     if !mission.needs_tubes() {
         if let Some(outcome) = on_balls(mission, atlas, withdrawn, robot.is_none(), progress)? {

@@ -17,6 +17,7 @@ mod tests;
 mod world;
 
 use proviso_model::Mission;
+use proviso_runtime::sampled::co_safe;
 use proviso_runtime::{Cause, Explanation, Interrupted, Outcome, Progress, Verdict};
 
 use game::{Aim, Conduct};
@@ -110,8 +111,10 @@ pub fn synthesize(mission: &Mission, progress: &dyn Progress) -> Result<Outcome,
                 (bound * 1e4).floor() / 1e4
             ));
         }
+        warnings.extend((!attempt.lasts).then(|| co_safe::MAY_NOT_LAST.into()));
         Outcome::realizable(problem.controller(attempt))
     } else {
+        warnings.extend(co_safe::advice(mission));
         let why = refusal::explain(&mut problem, attempt, possible.as_ref())?;
         Outcome::refused(Verdict::Unrealizable, why)
     };

@@ -31,6 +31,8 @@ pub struct Attempt {
     /// Whether the start wins; without one, whether any cell does.
     pub wins: bool,
     pub winning_cells: usize,
+    /// Whether a run from the start, or without one from any winning cell, stays in range for ever.
+    pub lasts: bool,
     /// From the start, if the noise's distribution is known.
     pub probability: Option<f64>,
 }
@@ -161,7 +163,7 @@ impl<'a> Problem<'a> {
         conduct: Conduct,
         aim: Aim,
     ) -> Result<(Arena, Vec<Solved>), Interrupted> {
-        let arena = Arena::new(rules, &self.world, conduct);
+        let arena = Arena::new(self.mission, rules, &self.world, conduct);
         let solved = game::solve(&mut self.layers, &arena, &self.world, aim, self.progress)?;
         Ok((arena, solved))
     }
@@ -180,6 +182,11 @@ impl<'a> Problem<'a> {
             .map(|it| game::chances((dynamics, it), finest, &arena, &solved, self.progress))
             .transpose()?;
         let winning_cells = solved[0].winning.count();
+        let start = (mission.start.as_ref()).and_then(|it| self.setup.grid.locate(&it.state));
+        let lasts = solved[0].lasting.as_ref().is_none_or(|cells| match start {
+            Some(cell) => cells.contains(finest.layout.bit(&cell)),
+            None => *cells == solved[0].winning,
+        }) && !arena.finished[0];
         let mut body = GridController {
             grid: self.setup.grid.clone(),
             inputs: self.setup.inputs.clone(),
@@ -208,6 +215,7 @@ impl<'a> Problem<'a> {
         Ok(Attempt {
             wins: probability.map_or(winning_cells > 0, |it| it >= least),
             winning_cells,
+            lasts,
             probability: distributions.and(probability),
             body,
         })

@@ -27,6 +27,12 @@ pub(crate) struct Additions {
     pub turn_slip: f64,
     /// By the region's name, which outlasts edits to the list of regions.
     pub headings: BTreeMap<String, Heading>,
+    /// `reading: co_safe`, for the grid engine.
+    pub co_safe: bool,
+    /// `uncertainty.state`; empty if it is all zero.
+    pub state_error: Vec<f64>,
+    /// `system.input_limits`: each row with its bound.
+    pub input_limits: Vec<(Vec<f64>, f64)>,
 }
 
 impl Additions {
@@ -48,5 +54,23 @@ impl Mission {
     pub(crate) fn additions(&self) -> Additions {
         let bytes = self.bundle.files.get(BUNDLED);
         (bytes.and_then(|bytes| postcard::from_bytes(bytes).ok())).unwrap_or_default()
+    }
+
+    /// A bound on the error of measurement of each state variable of an `affine` model.
+    pub fn state_error(&self) -> Vec<f64> {
+        let mut bounds = self.additions().state_error;
+        bounds.resize(self.system.state_dimension(), 0.0);
+        bounds
+    }
+
+    /// What an `affine` model's input u must keep beside its ranges: each row h, and a bound on h · u.
+    pub fn input_limits(&self) -> Vec<(Vec<f64>, f64)> {
+        self.additions().input_limits
+    }
+
+    /// Whether it has a key that only the certificate for ellipsoids covers.
+    pub fn needs_ellipsoids(&self) -> bool {
+        let added = self.additions();
+        !(added.state_error.is_empty() && added.input_limits.is_empty())
     }
 }

@@ -40,7 +40,7 @@ pub use raster::{Raster, SpeedMask};
 pub use robot::{Dynamics, Heading, Robot};
 pub use scenario::{Event, Scenario, Trigger};
 pub use schema::{fleet_schema, mission_schema, negotiation_schema, scenario_schema};
-pub use shape::{Shape, Union};
+pub use shape::{Halfspaces, Shape, Union};
 pub use system::{
     Affine, DiffDrive, Difference, DiscreteSystem, Distribution, Interval, Linear, Ode, Omni,
     System, Variable,

@@ -34,6 +34,8 @@ pub const CORNERS: usize = 5_000;
 pub const FOOTPRINT_CORNERS: usize = 128;
 /// A robot's lag, in seconds.
 pub const LAG: f64 = 5.0;
+/// Rows of `A` in `halfspaces`, and in `input_limits`.
+pub const HALFSPACES: usize = 256;
 /// Shapes in a union.
 pub const UNION_PARTS: usize = 1_000;
 /// The magnitude of a number. A number that must be positive is at least its inverse.

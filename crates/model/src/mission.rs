@@ -246,6 +246,15 @@ impl Engine {
 }
 
 impl Mission {
+    /// Whether `engine` has `reading: co_safe`.
+    pub fn has_co_safe_reading(&self) -> bool {
+        match &self.engine {
+            Engine::Polytope(settings) => settings.co_safe,
+            Engine::Grid(_) => self.additions().co_safe,
+            _ => false,
+        }
+    }
+
     /// What `name` refers to.
     pub fn proposition(&self, name: &str) -> Option<Proposition> {
         let among = |names: &[String]| names.iter().position(|other| other == name);

@@ -24,6 +24,7 @@ use std::sync::Arc;
 
 use proviso_model::{Engine, Linear, Mission, PolytopeSettings, System};
 use proviso_runtime::polytope::Scaled;
+use proviso_runtime::sampled::co_safe;
 use proviso_runtime::{
     Body, Cause, Controller, Explanation, Interrupted, Outcome, Progress, TroubleSpot, Verdict,
 };
@@ -101,17 +102,10 @@ pub fn synthesize(mission: &Mission, progress: &dyn Progress) -> Result<Outcome,
     }));
     let can_finish = exploration.controller.finished.contains(&true);
     if search.verdict == Some(true) && can_finish && !search.is_lasting {
-        outcome.warnings.push(
-            "once the guarantees are met, the system may leave its range or touch an obstacle"
-                .into(),
-        );
+        outcome.warnings.push(co_safe::MAY_NOT_LAST.into());
     }
-    if search.verdict != Some(true) && !settings.co_safe && objective::is_co_safe(mission) {
-        outcome.warnings.push(
-            "the state must stay in its range after the guarantees are met; \
-             `reading: co_safe` in `engine` lifts that"
-                .into(),
-        );
+    if search.verdict != Some(true) {
+        outcome.warnings.extend(co_safe::advice(mission));
     }
     outcome.figures.extend(volumes(yes, yes + maybe));
     outcome.figures.extend([

@@ -10,7 +10,7 @@ use crate::fixpoint::{Fixpoint, Goal};
 use crate::game::analyse;
 use crate::geometry::THIN;
 use crate::labels::Labels;
-use crate::objective::{Objective, is_co_safe};
+use crate::objective::Objective;
 use crate::partition::Partition;
 use crate::product::{Choices, Product, States};
 
@@ -61,7 +61,7 @@ impl<'a> Search<'a> {
         let Some(rules) = proviso_sampled::translate(mission, &shown, guarantees, progress)? else {
             return Ok(None);
         };
-        let objective = Objective::new(rules.automaton, settings.co_safe && is_co_safe(mission));
+        let objective = Objective::new(rules.automaton, mission);
         let aims = Aims::new(system.clone());
         Ok(Some(Self {
             product: Product::new(partition, labels, objective, aims, budget)?,

@@ -48,7 +48,14 @@ pub fn parts(shape: &Shape, ranges: &[Interval]) -> Vec<Part> {
             angle,
         } => vec![round(center, radii, *angle, ranges)],
         Shape::Polygon(corners) => convex_pieces(corners).into_iter().map(flat).collect(),
-        Shape::Union(_) => (shape.parts().iter().flat_map(|it| parts(it, ranges))).collect(),
+        Shape::Union(union) => match shape.halfspaces() {
+            Some(it) => vec![flat(
+                it.faces()
+                    .map(|(row, bound)| (row.to_vec(), bound))
+                    .collect(),
+            )],
+            None => (union.parts().iter().flat_map(|it| parts(it, ranges))).collect(),
+        },
     }
 }
 

@@ -6,6 +6,7 @@ use std::path::Path;
 use proviso_model::{Context, Mission, write_atomically};
 
 use crate::discrete::{self, DiscreteController};
+use crate::ellipsoid::EllipsoidController;
 use crate::file::{self, Contents, FileError};
 use crate::funnel::FunnelController;
 use crate::grid::GridController;
@@ -39,6 +40,8 @@ pub enum Body {
     Discrete(DiscreteController),
     /// From the funnel engine, for a robot under the tube law.
     Tube(TubeController),
+    /// From the funnel engine, for an affine system whose funnels are ellipsoids.
+    Ellipsoid(EllipsoidController),
 }
 
 impl Controller {
@@ -49,6 +52,7 @@ impl Controller {
             Body::Funnel(body) => body.validate(&mission),
             Body::Tube(body) => body.validate(&mission),
             Body::Polytope(body) => body.validate(&mission),
+            Body::Ellipsoid(body) => body.validate(&mission),
             Body::Grid(body) => body.validate(&mission),
             Body::Discrete(body) => body.validate(&mission),
         }
@@ -126,6 +130,7 @@ impl Controller {
                 },
                 Body::Tube(body) => ("tube", file::pack_plainly(body)),
                 Body::Polytope(body) => ("polytope", file::pack(body)),
+                Body::Ellipsoid(body) => ("ellipsoid", file::pack(body)),
                 Body::Grid(body) => ("grid", file::pack(body)),
                 Body::Discrete(body) => ("discrete", file::pack(body)),
             };
@@ -176,6 +181,9 @@ impl Controller {
             Body::Funnel(body) => body.policies.get(policy).map_or("", |policy| &policy.name),
             Body::Tube(body) => (body.switching.policies.get(policy)).map_or("", |it| &it.name),
             Body::Polytope(_) => polytope::POLICIES.get(policy).unwrap_or(&""),
+            Body::Ellipsoid(body) => {
+                (body.switching.policies.get(policy)).map_or("", |it| &it.name)
+            }
             Body::Grid(body) => body.plans.get(policy).map_or("", |plan| &plan.name),
             Body::Discrete(_) => discrete::POLICIES.get(policy).unwrap_or(&""),
         }
@@ -191,6 +199,9 @@ impl Controller {
             Body::Tube(body) => {
                 (body.nodes.get(funnel as usize)).map_or(Vec::new(), |it| it.outline(points))
             }
+            Body::Ellipsoid(body) if (funnel as usize) < body.funnels.len() => {
+                body.outline(funnel, points)
+            }
             _ => Vec::new(),
         }
     }
@@ -201,6 +212,7 @@ impl Controller {
         match &self.body {
             Body::Funnel(_) | Body::Tube(_) => self.mission.uncertainty.latency,
             Body::Polytope(_) => polytope::period(&self.mission),
+            Body::Ellipsoid(_) => self.mission.uncertainty.latency,
             Body::Grid(_) => GridController::period(&self.mission),
             Body::Discrete(_) => discrete::period(&self.mission),
         }
@@ -213,6 +225,7 @@ impl Controller {
                 Body::Funnel(body) => body.wins(&self.mission, state, context),
                 Body::Tube(body) => body.wins(&self.mission, state, context),
                 Body::Polytope(body) => body.wins(&self.mission, state, context),
+                Body::Ellipsoid(body) => body.wins(&self.mission, state, context),
                 Body::Grid(body) => body.wins(&self.mission, state, context),
                 Body::Discrete(body) => body.wins(&self.mission, state, context),
             }
@@ -227,6 +240,7 @@ impl Controller {
             Body::Funnel(body) => body.nearest_winning(&self.mission, state, context),
             Body::Tube(body) => body.nearest_winning(&self.mission, state, context),
             Body::Polytope(body) => body.nearest_winning(&self.mission, state, context),
+            Body::Ellipsoid(body) => body.nearest_winning(&self.mission, state, context),
             Body::Grid(body) => body.nearest_winning(&self.mission, state, context),
             Body::Discrete(body) => body.nearest_winning(&self.mission, state, context),
         }
@@ -260,6 +274,7 @@ fn unpack_body(contents: &Contents) -> Result<(Option<Pact>, Body), FileError> {
         "funnel" => Body::Funnel(file::unpack(contents.body)?),
         "tube" => Body::Tube(file::unpack(contents.body)?),
         "polytope" => Body::Polytope(file::unpack(contents.body)?),
+        "ellipsoid" => Body::Ellipsoid(file::unpack(contents.body)?),
         "grid" => Body::Grid(file::unpack(contents.body)?),
         "discrete" => Body::Discrete(file::unpack(contents.body)?),
         other => return Err(FileError::Newer(format!("the engine {other:?}"))),

@@ -6,6 +6,7 @@ mod controller;
 mod decision;
 mod diagram;
 pub mod discrete;
+pub mod ellipsoid;
 mod file;
 pub mod funnel;
 pub mod grid;

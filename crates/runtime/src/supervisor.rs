@@ -6,6 +6,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 use proviso_model::{Context, Mission};
 
 use crate::discrete::DiscreteRun;
+use crate::ellipsoid::EllipsoidRun;
 use crate::funnel::FunnelRun;
 use crate::grid::GridRun;
 use crate::pact::{Link, Signal, Stance, Stranger};
@@ -70,6 +71,7 @@ impl Supervisor {
             crate::Body::Funnel(body) => Box::new(FunnelRun::new(controller.mission(), body)),
             crate::Body::Tube(_) => Box::new(TubeRun::new(&controller)),
             crate::Body::Polytope(_) => Box::new(PolytopeRun::new(&controller)),
+            crate::Body::Ellipsoid(body) => Box::new(EllipsoidRun::new(controller.mission(), body)),
             crate::Body::Discrete(body) => Box::new(DiscreteRun::new(controller.mission(), body)),
             crate::Body::Grid(body) => Box::new(GridRun::new(controller.mission(), body)),
         };

@@ -168,8 +168,12 @@ impl<'a> ClosedLoop<'a> {
             funnel: pilot.funnel(),
         });
         // By the co-safe reading the mission is over, and no plan keeps the state in its range.
-        let is_done = matches!(self.mission.engine, Engine::Polytope(_))
-            && (status, policy) == (Status::Resting, Some(0));
+        let is_done = status == Status::Resting
+            && match self.mission.engine {
+                Engine::Polytope(_) => policy == Some(0),
+                Engine::Grid(_) => policy.is_none(),
+                _ => false,
+            };
         self.is_over =
             is_done || self.count == self.periods || input.iter().any(|value| !value.is_finite());
         if !self.is_over {

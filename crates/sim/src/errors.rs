@@ -65,6 +65,9 @@ pub(crate) struct Errors {
     bounds: Uncertainty,
     /// An affine system's A: a disturbance reaches some variables only through it.
     coupling: Vec<Vec<f64>>,
+    /// An affine system's bound on each variable's error of measurement, and the present error.
+    /// It is empty if all bounds are zero, so that a seed keeps its meaning for other missions.
+    sensors: Vec<[f64; 2]>,
     is_robot: bool,
     /// Whether the robot may slip, lag or reverse, or its heading matters. Only then are those
     /// errors drawn, so that a seed keeps its meaning for other missions.
@@ -106,6 +109,10 @@ impl Errors {
             coupling: match &mission.system {
                 System::Affine(model) => model.a.clone(),
                 _ => Vec::new(),
+            },
+            sensors: match mission.state_error() {
+                bounds if bounds.iter().all(|&it| it == 0.0) => Vec::new(),
+                bounds => bounds.into_iter().map(|it| [it, 0.0]).collect(),
             },
             is_robot,
             has_traction: mission.needs_tubes(),
@@ -152,6 +159,7 @@ impl Errors {
 
     /// Turns a true state into its estimate.
     pub fn distort(&self, state: &mut [f64]) {
+        (state.iter_mut().zip(&self.sensors)).for_each(|(x, [_, error])| *x += error);
         if self.is_robot {
             state
                 .iter_mut()
@@ -173,6 +181,9 @@ impl Errors {
         self.pose[2] = (2.0 * share() - 1.0) * self.bounds.heading;
         for (push, range) in self.push.iter_mut().zip(disturbance) {
             *push = range.low + share() * range.width();
+        }
+        for [bound, error] in &mut self.sensors {
+            *error = (2.0 * share() - 1.0) * *bound;
         }
         if self.has_traction {
             self.traction.turn_slip = 2.0 * share() - 1.0;
@@ -300,6 +311,10 @@ impl Errors {
             let effect = self.danger[i] + through.sum::<f64>();
             let up = sign * if effect == 0.0 { self.twist } else { effect } > 0.0;
             self.push[i] = if up { range.high } else { range.low };
+            // A variable that seems lower is steered higher.
+            if let Some([bound, error]) = self.sensors.get_mut(i) {
+                *error = if up { -*bound } else { *bound };
+            }
         }
     }
 }

@@ -19,7 +19,16 @@ pub(crate) fn of_command(
         return Some(format!("the command {input:?} is not finite"));
     }
     let Some(robot) = robot else {
-        return out_of_range("input", mission.system.input_variables(), input);
+        let used = |row: &[f64]| row.iter().zip(input).map(|(h, u)| h * u).sum::<f64>();
+        let mut rows = (1..).zip(mission.input_limits());
+        return match rows
+            .find(|(_, (row, bound))| used(row) > bound + TOLERANCE * (1.0 + bound.abs()))
+        {
+            Some((number, _)) => Some(format!(
+                "the command {input:?} breaks row {number} of `input_limits`"
+            )),
+            None => out_of_range("input", mission.system.input_variables(), input),
+        };
     };
     let rate = |i: usize| (input[i] - previous[i]) / period;
     let top_speed = Some(robot.max_speed());

@@ -4,12 +4,15 @@
 //! raw data, and has its own geometry, linear algebra, LTL tableau and cycle search.
 //! `docs/verify.md` says what is checked and what is trusted.
 
+mod co_safe;
 mod discrete;
+mod ellipsoid;
 mod funnel;
 mod geometry;
 mod graph;
 mod grid;
 mod logic;
+mod matrix;
 mod pact;
 mod polytope;
 mod report;
@@ -29,6 +32,7 @@ pub fn verify(controller: &Controller) -> Report {
         Body::Funnel(body) => funnel::check(mission, body, &mut report),
         Body::Tube(body) => tube::check(mission, body, &mut report),
         Body::Discrete(body) => discrete::check(controller, body, &mut report),
+        Body::Ellipsoid(body) => ellipsoid::check(mission, body, &mut report),
         Body::Grid(body) => grid::check(mission, body, &mut report),
         Body::Polytope(body) => polytope::check(controller, body, &mut report),
         _ => {
@@ -41,5 +45,8 @@ pub fn verify(controller: &Controller) -> Report {
     {
         pact::check(mission, body, pact, &mut report);
     }
+    report.trust("the readers of the controller file, the mission and its maps");
+    report.trust("the supervisor's step function, and the certificate's argument and premises");
+    report.trust("that rounding in double precision stays within the stated tolerances");
     report
 }

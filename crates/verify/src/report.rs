@@ -8,6 +8,8 @@ use std::fmt;
 pub struct Report {
     /// The checks. After a malformed structure, the others are not run.
     pub checks: Vec<Check>,
+    /// What the verdict rests on and no check shows. Each completes "It takes on trust ...".
+    pub trusted: Vec<String>,
 }
 
 /// One family of conditions.
@@ -54,6 +56,11 @@ impl Report {
     /// true, a limit was hit.
     pub fn failed(&self) -> bool {
         (self.checks.iter()).any(|check| matches!(check.result, Err(Fault::Failed(_))))
+    }
+
+    /// Records something that no check shows.
+    pub(crate) fn trust(&mut self, what: impl Into<String>) {
+        self.trusted.push(what.into());
     }
 
     /// Records a check, and says whether it passed.

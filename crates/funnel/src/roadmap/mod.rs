@@ -5,6 +5,7 @@
 
 pub mod balls;
 mod contract;
+pub mod ellipsoids;
 mod floor;
 mod graph;
 mod labels;

@@ -6,6 +6,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use proviso_model::Mission;
 use proviso_runtime::sampled::Step;
 use proviso_sampled::Rules;
 use rustc_hash::FxHashMap;
@@ -47,10 +48,12 @@ pub struct Arena {
     pub clearances: Vec<Set>,
     /// By state and context, the clearance after a step into the state.
     pub clearance_of: Vec<Vec<u32>>,
+    /// For each state, whether a step into it wins by the co-safe reading, with no move after it.
+    pub finished: Vec<bool>,
 }
 
 impl Arena {
-    pub fn new(rules: &Rules, world: &World, conduct: Conduct) -> Self {
+    pub fn new(mission: &Mission, rules: &Rules, world: &World, conduct: Conduct) -> Self {
         let automaton = &rules.automaton;
         let mut unions = FxHashMap::<Vec<u32>, Rc<Set>>::default();
         let mut showing = |labels: &[u32]| {
@@ -110,6 +113,7 @@ impl Arena {
             situations: (0..automaton.state_count() as u32).map(situation).collect(),
             clearances,
             clearance_of,
+            finished: automaton.finished_states(mission),
         }
     }
 

@@ -37,6 +37,8 @@ pub enum Aim {
 pub struct Solved {
     pub stage: u32,
     pub winning: Set,
+    /// The cells that win even without the co-safe reading, if that makes a difference.
+    pub lasting: Option<Set>,
     pub levels: Vec<Level>,
     /// The cells that coarse moves may pass through, if there are such moves.
     pub transit: Option<Set>,
@@ -62,6 +64,8 @@ pub fn solve(
         solved: vec![Solved::default(); arena.situations.len()],
         members: Vec::new(),
         tiers: Vec::new(),
+        first_rank: 0,
+        top_rank: 0,
         predecessors: FxHashMap::default(),
     };
     let stages = arena.stages();
@@ -90,6 +94,9 @@ struct Solver<'a, 'b> {
     members: Vec<usize>,
     /// Its priorities, falling and of alternating parity. Each stands for those down to the next.
     tiers: Vec<u32>,
+    /// New ranks lie above the first; none lies above the second.
+    first_rank: u32,
+    top_rank: u32,
     /// By tier, target and clearance.
     predecessors: FxHashMap<(usize, u32, usize), Predecessor>,
 }
@@ -121,14 +128,29 @@ impl Solver<'_, '_> {
         }
         self.tiers = tiers;
         let is_layered = self.layers.len() > 1 && members.len() == 1 && self.tiers.len() == 1;
-        let exits = self.exits(is_layered)?;
-        let winning = if is_layered {
-            vec![self.solve_in_layers(&exits[0])?]
-        } else {
-            let all = vec![self.cells.clone(); members.len()];
-            let none = vec![self.layers[0].layout.empty(); members.len()];
-            self.nest(0, &exits, &all, &none)?
+        (self.first_rank, self.top_rank) = (0, 0);
+        let mut picks = (members.iter()).flat_map(|&it| &self.arena.situations[it].picks);
+        let may_finish = !self.arena.finished[members[0]]
+            && picks.any(|pick| {
+                let target = pick.step.target as usize;
+                self.arena.finished[target] || self.solved[target].lasting.is_some()
+            });
+        let all = vec![self.cells.clone(); members.len()];
+        let mut lasting = vec![self.layers[0].layout.empty(); members.len()];
+        // The cells that can arrive and then stay get the lower ranks, so the controller prefers them.
+        if may_finish && !is_layered {
+            let exits = self.exits(false, false)?;
+            lasting = self.nest(0, &exits, &all, &lasting)?;
+            self.first_rank = self.top_rank;
+        }
+        let exits = self.exits(is_layered, may_finish)?;
+        let winning = match is_layered {
+            true => vec![self.solve_in_layers(&exits[0])?],
+            false => self.nest(0, &exits, &all, &lasting)?,
         };
+        for (&member, lasting) in members.iter().zip(lasting) {
+            self.solved[member].lasting = may_finish.then_some(lasting);
+        }
         for (&member, winning) in members.iter().zip(winning) {
             self.solved[member].winning = winning;
         }
@@ -146,8 +168,8 @@ impl Solver<'_, '_> {
     }
 
     /// Where the picks that leave the stage win. This explores the finest layer wherever a pick may
-    /// be needed; if `is_lazy`, for those that leave only.
-    fn exits(&mut self, is_lazy: bool) -> Result<Granted, Interrupted> {
+    /// be needed; if `is_lazy`, for those that leave only. Unless `may_finish`, the run must last.
+    fn exits(&mut self, is_lazy: bool, may_finish: bool) -> Result<Granted, Interrupted> {
         let mut exits = Vec::new();
         for member in self.members.clone() {
             let (situation, mut granted) = (&self.arena.situations[member], Vec::new());
@@ -158,8 +180,18 @@ impl Solver<'_, '_> {
                     self.layers[0].explore(&situation.needing(number, &hopeful), self.progress)?;
                 }
                 granted.push(self.layers[0].layout.empty());
-                if leaves {
-                    let goal = self.solved[pick.step.target as usize].winning.clone();
+                let target = pick.step.target as usize;
+                if leaves && may_finish && self.arena.finished[target] {
+                    granted[number].add(self.cells);
+                } else if leaves {
+                    let Solved {
+                        winning, lasting, ..
+                    } = &self.solved[target];
+                    let goal = lasting
+                        .as_ref()
+                        .filter(|_| !may_finish)
+                        .unwrap_or(winning)
+                        .clone();
                     granted[number].add(self.before(usize::MAX, pick, &goal, None));
                     self.predecessors.clear();
                 }
@@ -261,7 +293,7 @@ impl Solver<'_, '_> {
         upper: &[Set],
         lower: &[Set],
     ) -> Result<Vec<Set>, Interrupted> {
-        let (mut won, mut rank) = (lower.to_vec(), 0);
+        let (mut won, mut rank) = (lower.to_vec(), self.first_rank);
         loop {
             self.progress.check()?;
             let granted = self.grant(tier, granted, &won, Some(upper));
@@ -273,6 +305,7 @@ impl Solver<'_, '_> {
                 return Ok(won);
             }
             rank += 1;
+            self.top_rank = self.top_rank.max(rank);
             (0..won.len())
                 .for_each(|place| self.rank(place, tier, [&won[place], &next[place]], rank));
             won = next;

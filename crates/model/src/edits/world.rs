@@ -106,6 +106,14 @@ pub(super) fn regions(edited: &Mission, read: &Mission, old: Option<&Node>) -> S
 
 /// A shape's key and value.
 pub(super) fn shape(shape: &Shape) -> (&'static str, String) {
+    if let Some(polyhedron) = shape.halfspaces() {
+        let (rows, bounds): (Vec<_>, Vec<_>) = polyhedron.faces().unzip();
+        let rows = list(rows.into_iter().map(numbers));
+        return (
+            "halfspaces",
+            mapping([("A", rows), ("b", numbers(&bounds))]),
+        );
+    }
     match shape {
         Shape::Circle { center, radius } => (
             "circle",

@@ -1,5 +1,6 @@
 //! `engine`.
 
+use crate::additions::Additions;
 use crate::error::{Result, quoted};
 use crate::yaml::{Key, Kind, Node};
 use crate::{DiscreteSettings, Engine, GridSettings, PolytopeSettings, System};
@@ -16,6 +17,11 @@ const PERIOD: Key = Key::optional(
     "period",
     Kind::Positive,
     "The time that one step takes, in s; 1 by default.",
+);
+const READING: Key = Key::optional(
+    "reading",
+    Kind::Choice(READINGS),
+    "Whether the state must stay in its range after guarantees such as `F goal` are met (infinite, the default), or not (co_safe).",
 );
 const FUNNEL: &[Key] = &[Key::optional(
     "kind",
@@ -59,6 +65,7 @@ const GRID: &[Key] = &[
         Kind::Positive,
         "The least probability of keeping the rules with which a start wins; 1 by default.",
     ),
+    READING,
 ];
 const POLYTOPE: &[Key] = &[
     Key::optional(
@@ -82,11 +89,7 @@ const POLYTOPE: &[Key] = &[
         Kind::Count,
         "Stop refining at this many cells; 30000 by default.",
     ),
-    Key::optional(
-        "reading",
-        Kind::Choice(READINGS),
-        "Whether the state must stay in its range after guarantees such as `F goal` are met (infinite, the default), or not (co_safe).",
-    ),
+    READING,
     Key::optional(
         "controller",
         Kind::Choice(CONTROLLERS),
@@ -114,7 +117,12 @@ pub(super) const KIND: Kind = Kind::Either(&[
     Kind::Table(DISCRETE),
 ]);
 
-pub(super) fn engine(node: Option<&Node>, system_node: &Node, system: &System) -> Result<Engine> {
+pub(super) fn engine(
+    node: Option<&Node>,
+    system_node: &Node,
+    system: &System,
+    added: &mut Additions,
+) -> Result<Engine> {
     let (engines, model) = (system.engines(), system.model_name());
     let kind = match node.and_then(|node| node.get("kind")) {
         None => engines[0],
@@ -146,7 +154,11 @@ pub(super) fn engine(node: Option<&Node>, system_node: &Node, system: &System) -
                 .error(format!("the `{model}` model needs a grid"))
                 .help("add `engine: {kind: grid, cell: [WIDTH, ...], period: SECONDS}`")
         };
-        return grid(node.ok_or_else(missing)?, system).map(Engine::Grid);
+        if let Some(limits) = system_node.get("input_limits") {
+            let error = limits.error("the `grid` engine takes no `input_limits`");
+            return Err(error.help("list the inputs' `values`, or use the `funnel` engine"));
+        }
+        return grid(node.ok_or_else(missing)?, system, added).map(Engine::Grid);
     }
     if let Some(input) = system
         .input_variables()
@@ -173,7 +185,7 @@ pub(super) fn engine(node: Option<&Node>, system_node: &Node, system: &System) -
     Ok(Engine::Funnel)
 }
 
-fn grid(node: &Node, system: &System) -> Result<GridSettings> {
+fn grid(node: &Node, system: &System, added: &mut Additions) -> Result<GridSettings> {
     let table = node.table("the `grid` engine", GRID)?;
     let meaning = format!("a width for each of {}", system.state_names().join(", "));
     let cell = table["cell"].list_of(system.state_dimension(), &meaning)?;
@@ -191,6 +203,7 @@ fn grid(node: &Node, system: &System) -> Result<GridSettings> {
             .help("give the system `noise` and `distribution: uniform`")),
         value => Ok(value),
     })?;
+    added.co_safe = table.read("reading", |it| it.choice(READINGS))? == Some("co_safe");
     Ok(GridSettings {
         worst_case_noise,
         min_probability: min_probability.unwrap_or(1.0),

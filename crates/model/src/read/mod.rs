@@ -120,7 +120,7 @@ fn mission(shown_name: &str, file_name: &str, text: &str, mut files: Files) -> R
     let mut warnings = Vec::new();
     let mut added = Additions::default();
     let mut system = system::system(table, &mut added)?;
-    let engine = engine::engine(table.get("engine"), &table["system"], &system)?;
+    let engine = engine::engine(table.get("engine"), &table["system"], &system, &mut added)?;
     engine::align(table.get("engine"), &engine, &mut system)?;
     let uncertainty = uncertainty::uncertainty(
         table.get("uncertainty"),

@@ -4,7 +4,7 @@ use super::context::Names;
 use crate::error::Result;
 use crate::shape::polygon;
 use crate::yaml::{Key, Kind, Node, Table};
-use crate::{Region, Shape, System, Union, limits};
+use crate::{Halfspaces, Interval, Region, Shape, System, Union, limits};
 
 const POINT: Kind = Kind::List(&Kind::Number);
 const CENTER: Key = Key::required("center", POINT, "The centre.");
@@ -22,6 +22,12 @@ const ELLIPSE: &[Key] = &[
         "The anticlockwise turn, in rad; 0 by default.",
     ),
 ];
+pub(super) const HALFSPACES: &[Key] = &[
+    Key::required("A", Kind::List(&POINT), "A row for each inequality."),
+    Key::required("b", POINT, "The bound for each row."),
+];
+/// A robot's `halfspaces` must lie within this many metres of the origin.
+const FURTHEST: f64 = 1e8;
 pub(super) const BOX: &[Key] = &[
     Key::required("min", POINT, "The least corner."),
     Key::required("max", POINT, "The greatest corner."),
@@ -45,6 +51,11 @@ pub(super) const REGION: &[Key] = &[
         "polygon",
         Kind::List(&Kind::Pair),
         "A polygon's corners in order. It may be concave.",
+    ),
+    Key::optional(
+        "halfspaces",
+        Kind::Table(HALFSPACES),
+        "The points x with A x <= b.",
     ),
     Key::optional("union", Kind::List(&Kind::Shape), "Several shapes as one."),
 ];
@@ -89,10 +100,11 @@ fn only_shape(table: Table, system: &System) -> Result<Shape> {
         [("ellipse", node)] => ellipse(node, system),
         [("box", node)] => aligned_box(node, system),
         [("polygon", node)] => polygon(node, system),
+        [("halfspaces", node)] => halfspaces(node, system),
         [(_, node)] => union(node, system),
-        [] => Err(table
-            .node
-            .error("expected a shape: `circle`, `ellipse`, `box`, `polygon` or `union`")),
+        [] => Err(table.node.error(
+            "expected a shape: `circle`, `ellipse`, `box`, `polygon`, `halfspaces` or `union`",
+        )),
         [_, (_, second), ..] => Err(second
             .error("this is a second shape")
             .help("join shapes with `union: [{...}, {...}]`")),
@@ -182,6 +194,71 @@ pub(super) fn corners(node: &Node, axes: &str, most: usize) -> Result<Vec<[f64; 
         corners.reverse();
     }
     Ok(corners)
+}
+
+/// Each row of `A` with its entry of `b`. `first_row` reads a row of a length that is allowed.
+pub(super) fn inequalities(
+    node: &Node,
+    first_row: impl Fn(&Node) -> Result<Vec<f64>>,
+) -> Result<Vec<(Vec<f64>, f64)>> {
+    let table = node.table("a set of inequalities", HALFSPACES)?;
+    let rows = table["A"].list()?;
+    if rows.len() > limits::HALFSPACES {
+        let cause = format!("`A` passes the limit of {} rows", limits::HALFSPACES);
+        return Err(table["A"].error(cause).limit());
+    }
+    let first = rows
+        .first()
+        .ok_or_else(|| table["A"].expected("at least one row"))?;
+    let length = first_row(first)?.len();
+    let bounds = table["b"].numbers(rows.len(), "a bound for each row of `A`")?;
+    let face =
+        |(node, bound): (&Node, f64)| match node.numbers(length, "as many as the first row")? {
+            row if row.iter().all(|it| it.abs() * limits::MAGNITUDE < 1.0) => {
+                Err(node.error("this row is zero, so it constrains no variable"))
+            }
+            row => Ok((row, bound)),
+        };
+    rows.iter().zip(bounds).map(face).collect()
+}
+
+fn halfspaces(node: &Node, system: &System) -> Result<Shape> {
+    let faces = inequalities(node, |row| point(row, system))?;
+    let empty = || {
+        node.error("these inequalities leave no room")
+            .help("each row means `A x <= b`")
+    };
+    let widened = |range: &Interval, room: f64| Interval {
+        low: range.low - room,
+        high: range.high + room,
+    };
+    if !system.is_robot() {
+        // An unbounded shape is cut off well beyond any state, and any footprint.
+        let ranges = system.state_variables()[..faces[0].0.len()]
+            .iter()
+            .map(|it| it.range);
+        let reach = ranges.map(|it| widened(&it, it.width() + 2.0 * system.radius()));
+        let shape = Halfspaces::shape(faces, &reach.collect::<Vec<_>>());
+        return shape.ok_or_else(|| {
+            node.error("no state in or near the ranges keeps these inequalities")
+                .help("each row means `A x <= b`")
+        });
+    }
+    let far = widened(&Interval::default(), FURTHEST);
+    let extent = Halfspaces::shape(faces.clone(), &[far; 2])
+        .ok_or_else(empty)?
+        .bounding_box();
+    if extent
+        .iter()
+        .any(|it| it.low.abs().max(it.high.abs()) > FURTHEST / 2.0)
+    {
+        return Err(node
+            .error("a robot's `halfspaces` must be bounded")
+            .help("add rows that close it, beyond the walls"));
+    }
+    // Clipping a smaller rectangle gives more exact corners.
+    let near: Vec<Interval> = extent.iter().map(|it| widened(it, it.width())).collect();
+    Halfspaces::shape(faces, &near).ok_or_else(empty)
 }
 
 fn union(node: &Node, system: &System) -> Result<Shape> {

@@ -55,6 +55,11 @@ const AFFINE: &[Key] = &[
     B,
     Key::optional("g", NUMBERS, "The constant term; zero by default."),
     DISTURBANCE,
+    Key::optional(
+        "input_limits",
+        Kind::Table(super::shape::HALFSPACES),
+        "Limits on the inputs u beside their ranges: A u <= b.",
+    ),
 ];
 const ODE: &[Key] = &[
     model(&["ode"], "Differential equations, written as expressions."),
@@ -122,7 +127,7 @@ const MODELS: &[(&str, &[Key], Reader)] = &[
     ("diff_drive", DIFF_DRIVE, |table, _, added| {
         diff_drive(table, added)
     }),
-    ("affine", AFFINE, |table, _, _| affine(table)),
+    ("affine", AFFINE, |table, _, added| affine(table, added)),
     ("ode", ODE, |table, _, _| ode(table)),
     ("difference", DIFFERENCE, |table, _, _| difference(table)),
     ("linear", LINEAR, |table, _, _| linear(table)),
@@ -178,12 +183,15 @@ pub(super) fn system(mission: Table, added: &mut Additions) -> Result<System> {
     )
 }
 
-fn affine(table: Table) -> Result<System> {
+fn affine(table: Table, added: &mut Additions) -> Result<System> {
     let (state, input) = variables(table, &mut Names::default())?;
     let (a, b) = matrices(table, &state, &input)?;
     let g = table.read("g", |g| g.numbers(state.len(), &names(&state).join(", ")))?;
     let g = g.unwrap_or_else(|| vec![0.0; state.len()]);
     let disturbance = ranges(table.get("disturbance"), &state)?;
+    let row = |row: &crate::yaml::Node| row.numbers(input.len(), &names(&input).join(", "));
+    let limits = table.read("input_limits", |node| super::shape::inequalities(node, row))?;
+    added.input_limits = limits.unwrap_or_default();
     Ok(System::Affine(Affine {
         state,
         input,

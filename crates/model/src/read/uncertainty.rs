@@ -41,6 +41,11 @@ pub(super) const UNCERTAINTY: &[Key] = &[
         Kind::NonNegative,
         "The error of the turn rate, as a share of |w| + |v| / 1 m; 0 by default.",
     ),
+    Key::optional(
+        "state",
+        Kind::Named(&Kind::NonNegative),
+        "For `affine`: a bound on the measurement error of each named state variable; 0 by default.",
+    ),
 ];
 
 pub(super) fn uncertainty(
@@ -85,6 +90,23 @@ pub(super) fn uncertainty(
         return Err(table["lag"]
             .expected(&format!("a lag of at most {} s", limits::LAG))
             .help("write 150 ms as 0.15"));
+    }
+    if let Some(node) = table.get("state") {
+        if !matches!((system, engine), (System::Affine(_), Engine::Funnel)) {
+            let error = node
+                .error("only the `funnel` engine covers `state`, and only for the `affine` model");
+            return Err(match system.is_robot() {
+                true => error.help("a robot's errors are `position` and `heading`"),
+                false => error,
+            });
+        }
+        let (names, mut bounds) = (system.state_names(), vec![0.0; system.state_dimension()]);
+        for (name, bound) in node.entries()? {
+            bounds[name.index_in(&names, "state variable")?] = bound.non_negative()?;
+        }
+        if bounds.iter().any(|&it| it > 0.0) {
+            added.state_error = bounds;
+        }
     }
     if system.is_robot() && read("latency", true, default.latency)? < 1e-30 {
         return Err(table["latency"]

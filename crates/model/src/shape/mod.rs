@@ -1,10 +1,12 @@
 //! Closed sets of states, and distances to their boundaries.
 
 mod ellipse;
+mod halfspaces;
 mod outline;
 pub(crate) mod polygon;
 mod union;
 
+pub use halfspaces::Halfspaces;
 pub use union::Union;
 
 use crate::Interval;
@@ -38,7 +40,7 @@ pub enum Shape {
     },
     /// A simple polygon, convex or not: its corners, anticlockwise, none repeated.
     Polygon(Vec<[f64; 2]>),
-    /// Several shapes of one dimension.
+    /// Several shapes of one dimension, or else one [polyhedron](Self::halfspaces).
     Union(Union),
 }
 
@@ -49,15 +51,25 @@ impl Shape {
             Self::Circle { center, .. } | Self::Ellipse { center, .. } => center.len(),
             Self::Box { min, .. } => min.len(),
             Self::Polygon(_) => 2,
-            Self::Union(union) => union.parts().first().map_or(0, Self::dimension),
+            Self::Union(union) => union.dimension(),
         }
     }
 
-    /// The parts of a union, none of which is a union; or else the shape itself.
+    /// The parts of a union, or else the shape itself. A part that is a [`Self::Union`] is a
+    /// [polyhedron](Self::halfspaces).
     pub fn parts(&self) -> &[Shape] {
         match self {
-            Self::Union(union) => union.parts(),
+            Self::Union(union) if union.halfspaces().is_none() => union.parts(),
             _ => std::slice::from_ref(self),
+        }
+    }
+
+    /// Its inequalities, if it is a polyhedron that no other variant can hold. This enum is
+    /// exhaustive, so [`Self::Union`] carries them.
+    pub fn halfspaces(&self) -> Option<&Halfspaces> {
+        match self {
+            Self::Union(union) => union.halfspaces(),
+            _ => None,
         }
     }
 
@@ -86,7 +98,7 @@ impl Shape {
     /// The distance from `point` to the boundary, negative inside.
     ///
     /// It is 1-Lipschitz and its magnitude never exceeds the true distance, both up to rounding
-    /// (see [`Union`] for its 1e-9). It is exact, except inside a union.
+    /// (see [`Union`] for its 1e-9). It is exact, except inside a union and outside a polyhedron.
     pub fn signed_distance(&self, point: &[f64]) -> f64 {
         match self {
             Self::Circle { center, radius } => {
@@ -137,7 +149,10 @@ impl Shape {
                 high: max[axis],
             },
             Self::Polygon(corners) => hull(corners.iter().map(|corner| around(corner[axis], 0.0))),
-            Self::Union(union) => hull(union.parts().iter().map(|part| part.extent(axis))),
+            Self::Union(union) => match union.halfspaces() {
+                Some(polyhedron) => polyhedron.extent()[axis],
+                None => hull(union.parts().iter().map(|part| part.extent(axis))),
+            },
         }
     }
 }

@@ -10,7 +10,8 @@ const CURVE_CORNERS: usize = 64;
 
 impl Shape {
     /// For drawing: an anticlockwise loop for each part, projected on the first two variables.
-    /// A curve becomes a polygon with its corners on it. A shape of one dimension has none.
+    /// A curve becomes a polygon with its corners on it. A polyhedron becomes a rectangle around it.
+    /// A shape of one dimension has none.
     pub fn outlines(&self) -> Vec<Vec<[f64; 2]>> {
         self.parts()
             .iter()
@@ -26,17 +27,20 @@ pub(super) fn inscribed(part: &Shape) -> Vec<Point> {
         (_, Some(curve)) => (0..CURVE_CORNERS)
             .map(|index| curve.corner(index as f64))
             .collect(),
-        (Shape::Box { min, max }, _) => vec![
-            [min[0], min[1]],
-            [max[0], min[1]],
-            [max[0], max[1]],
-            [min[0], max[1]],
-        ],
         (Shape::Polygon(corners), _) if polygon::signed_area(corners) < 0.0 => {
             corners.iter().rev().copied().collect()
         }
         (Shape::Polygon(corners), _) => corners.clone(),
-        _ => unreachable!("unions are flattened"),
+        // A box, or the box around a polyhedron.
+        _ => {
+            let [x, y] = [0, 1].map(|axis| part.extent(axis));
+            vec![
+                [x.low, y.low],
+                [x.high, y.low],
+                [x.high, y.high],
+                [x.low, y.high],
+            ]
+        }
     }
 }
 

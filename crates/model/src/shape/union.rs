@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::Shape;
 use super::outline::{Curve, inscribed};
 use super::polygon::{self, Point, Segment};
+use super::{Halfspaces, Shape};
 
 /// A union of shapes of one dimension.
 ///
@@ -18,6 +18,8 @@ pub struct Union {
     /// Empty unless planar parts meet.
     outline: Arc<[Segment]>,
     tolerance: f64,
+    /// If this is set, it is all that the shape is.
+    halfspaces: Option<Arc<Halfspaces>>,
 }
 
 impl Union {
@@ -35,15 +37,37 @@ impl Union {
             parts,
             outline: outline(&rings, tolerance).into(),
             tolerance,
+            halfspaces: None,
         }
     }
 
-    /// The shapes joined; none is a union.
+    pub(super) fn of_halfspaces(polyhedron: Halfspaces) -> Self {
+        Self {
+            halfspaces: Some(Arc::new(polyhedron)),
+            ..Self::new(&[])
+        }
+    }
+
+    /// The shapes joined; see [`Shape::parts`]. A [polyhedron](Shape::halfspaces) joins none.
     pub fn parts(&self) -> &[Shape] {
         &self.parts
     }
 
+    pub(super) fn halfspaces(&self) -> Option<&Halfspaces> {
+        self.halfspaces.as_deref()
+    }
+
+    pub(super) fn dimension(&self) -> usize {
+        match self.halfspaces() {
+            Some(polyhedron) => polyhedron.extent().len(),
+            None => self.parts.first().map_or(0, Shape::dimension),
+        }
+    }
+
     pub(super) fn signed_distance(&self, point: &[f64]) -> f64 {
+        if let Some(polyhedron) = self.halfspaces() {
+            return polyhedron.signed_distance(point);
+        }
         let nearest = self
             .parts
             .iter()

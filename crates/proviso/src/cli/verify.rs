@@ -28,11 +28,15 @@ pub fn run(arguments: Arguments, answer: &mut Answer) -> Result<(), Failure> {
     let mission = controller.mission();
     answer.exit = exit;
     answer.line(&report);
+    for what in report.trusted.iter().filter(|_| report.passed()) {
+        answer.line(format_args!("trusted   {what}"));
+    }
     answer.line(format_args!("{}: {conclusion}", mission.name));
     answer.key("verified", report.passed());
     answer.key("mission", &*mission.name);
     answer.key("engine", mission.engine.name());
     answer.key("checks", Value::from_iter(report.checks.iter().map(entry)));
+    answer.key("trusted", report.trusted);
     Ok(())
 }
 

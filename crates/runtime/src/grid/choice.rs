@@ -22,8 +22,9 @@ pub(super) struct Place {
 pub(super) struct Choice<'a> {
     pub answer: usize,
     pub step: Step,
-    pub input: usize,
-    /// The move's layer, and the move; none for a gamble.
+    /// None at the end of a co-safe mission, where no move keeps winning.
+    pub input: Option<usize>,
+    /// The move's layer, and the move; none for a gamble, or at the end of a co-safe mission.
     pub motion: Option<(&'a Layer, &'a Move)>,
     /// A lower bound on the probability of keeping the rules.
     pub probability: f64,
@@ -54,7 +55,8 @@ impl GridController {
         let mut holding = vec![false; mission.regions.len()];
         let context = self.automaton.context_number(context);
         let place = self.place(mission, 0, state, context, 0.0, &mut holding);
-        let choice = place.and_then(|place| self.choose(mission, &place, None));
+        let finished = self.automaton.finished_states(mission);
+        let choice = place.and_then(|place| self.choose(mission, &finished, &place, None));
         choice.map_or(0.0, |choice| choice.probability)
     }
 
@@ -125,11 +127,12 @@ impl GridController {
         })
     }
 
-    /// The best move that keeps winning, or else the best gamble. Without a `previous` input, the
-    /// first such move will do.
+    /// The best move that keeps winning, or else a step into a `finished` state, or else the best
+    /// gamble. Without a `previous` input, the first such move will do.
     pub(super) fn choose(
         &self,
         mission: &Mission,
+        finished: &[bool],
         place: &Place,
         previous: Option<&[f64]>,
     ) -> Option<Choice<'_>> {
@@ -169,7 +172,7 @@ impl GridController {
                         let choice = Choice {
                             answer,
                             step,
-                            input,
+                            input: Some(input),
                             motion: Some((layer, motion)),
                             probability: 1.0,
                         };
@@ -181,7 +184,19 @@ impl GridController {
                 }
             }
         }
-        (best.map(|(_, choice)| choice)).or_else(|| self.gamble(place, cell))
+        let finish = || {
+            let (answer, step) = self
+                .steps(place)
+                .find(|it| finished[it.1.target as usize])?;
+            Some(Choice {
+                answer,
+                step,
+                input: None,
+                motion: None,
+                probability: 1.0,
+            })
+        };
+        (best.map(|(_, choice)| choice).or_else(finish)).or_else(|| self.gamble(place, cell))
     }
 
     /// The answers that break no guarantee.
@@ -198,7 +213,7 @@ impl GridController {
             Some(Choice {
                 answer,
                 step,
-                input: usize::from(chance.inputs[cell]),
+                input: Some(usize::from(chance.inputs[cell])),
                 motion: None,
                 probability: f64::from(chance.bounds[cell]),
             })

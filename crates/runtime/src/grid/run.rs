@@ -27,6 +27,10 @@ pub(crate) struct GridRun {
     /// The last sample.
     last: Option<Place>,
     regions: Vec<bool>,
+    /// For each state of the automaton, whether it ends the mission by the co-safe reading.
+    finished: Vec<bool>,
+    /// Whether the mission has ended, and no move keeps the state in its range.
+    is_over: bool,
 }
 
 impl GridController {
@@ -55,6 +59,8 @@ impl GridRun {
             holding: 0,
             last: None,
             regions: vec![false; mission.regions.len()],
+            finished: body.automaton.finished_states(mission),
+            is_over: false,
         }
     }
 
@@ -76,7 +82,7 @@ impl GridRun {
             );
             let Some(place) = place else { continue };
             read = read.or(Some(place));
-            let choice = (body.choose(mission, &place, Some(&self.input)))
+            let choice = (body.choose(mission, &self.finished, &place, Some(&self.input)))
                 .filter(|it| self.begun || it.probability >= least_probability(mission));
             let leaves = choice.is_some_and(|choice| choice.step.target != state);
             let transit = &body.plans[state as usize].transit;
@@ -93,7 +99,11 @@ impl GridRun {
                 return self.read(mission, body, place, choice.answer);
             }
         }
-        self.stop(Status::OutsideWinningRegion);
+        self.is_over = self.begun && self.finished[state as usize];
+        self.stop(match self.is_over {
+            true => Status::Resting,
+            false => Status::OutsideWinningRegion,
+        });
         if let Some(place) = read.filter(|_| self.begun) {
             let answer = body.steps(&place).next().map_or(0, |(answer, _)| answer);
             self.read(mission, body, place, answer);
@@ -102,7 +112,11 @@ impl GridRun {
 
     fn follow(&mut self, body: &GridController, choice: &Choice, state: u32) {
         self.begun = true;
-        self.input.copy_from_slice(&body.inputs[choice.input]);
+        self.is_over = choice.input.is_none();
+        let Some(input) = choice.input else {
+            return self.stop(Status::Resting);
+        };
+        self.input.copy_from_slice(&body.inputs[input]);
         self.holding = choice.motion.map_or(0, |(layer, _)| layer.periods - 1);
         let rests = choice.step.target == state
             && choice.step.priority.is_multiple_of(2)
@@ -179,7 +193,7 @@ impl Run for GridRun {
         Decision {
             input: &self.input,
             outputs: self.reader.outputs(),
-            policy: has_plan.then_some(self.reader.state as usize),
+            policy: (has_plan && !self.is_over).then_some(self.reader.state as usize),
             status: self.status,
         }
     }
@@ -194,8 +208,8 @@ impl Run for GridRun {
         let (mut way, mut regions) = (Vec::new(), self.regions.clone());
         let (mut next, mut input) = (self.last, &self.input);
         while let Some(place) = next.filter(|_| way.len() < LOOK_AHEAD)
-            && let Some(choice) = body.choose(mission, &place, Some(input))
-            && let Some((layer, motion)) = choice.motion
+            && let Some(choice) = body.choose(mission, &self.finished, &place, Some(input))
+            && let Some(((layer, motion), chosen)) = choice.motion.zip(choice.input)
         {
             let mut cell = place.cell;
             for (i, [first, last]) in motion.end.iter().enumerate() {
@@ -208,7 +222,7 @@ impl Run for GridRun {
                 break;
             }
             next = body.place(mission, state, &point, place.context, 0.0, &mut regions);
-            input = &body.inputs[choice.input];
+            input = &body.inputs[chosen];
             way.push(point);
         }
         way

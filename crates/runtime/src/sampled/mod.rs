@@ -2,6 +2,7 @@
 
 mod automaton;
 mod clock;
+pub mod co_safe;
 mod reader;
 
 pub use automaton::{Automaton, Step};

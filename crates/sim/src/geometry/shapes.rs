@@ -6,6 +6,12 @@ use super::norm;
 
 /// The distance to the shape outside it. Inside, it is at most 0 and no deeper than the truth.
 pub(super) fn signed_distance(shape: &Shape, point: &[f64]) -> f64 {
+    if let Some(polyhedron) = shape.halfspaces() {
+        // Outside, this may fall short of the distance.
+        let height = |row: &[f64]| row.iter().zip(point).map(|(a, x)| a * x).sum::<f64>();
+        return (polyhedron.faces().map(|(row, bound)| height(row) - bound))
+            .fold(f64::MIN, f64::max);
+    }
     match shape {
         Shape::Circle { center, radius } => {
             norm(center.iter().zip(point).map(|(c, p)| p - c)) - radius

@@ -5,8 +5,8 @@ use proviso_runtime::funnel::{AffineLaw, Atlas, Funnel};
 
 use super::ROUNDING;
 use super::basins::Geometry;
-use super::matrix::{apply, diagonal, dot, greatest_eigenvalue, norm, plus, product, transpose};
 use crate::geometry::{distance, holds_ball, length, misses_ball};
+use crate::matrix::{apply, diagonal, dot, greatest_eigenvalue, norm, plus, product, transpose};
 use crate::report::{Finding, require};
 
 /// How far a stored matrix may be from the one that it stands for, relative to its size.
@@ -24,6 +24,10 @@ pub(super) fn check_law(
     require!(
         world.map.is_none() && world.keepout.is_none(),
         "the mission has a map, which the certificate of an affine model does not cover"
+    );
+    require!(
+        !mission.needs_ellipsoids(),
+        "the mission has `uncertainty.state` or `input_limits`, which this law does not cover"
     );
     let latency = law.latency;
     require!(

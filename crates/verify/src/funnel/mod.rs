@@ -3,7 +3,6 @@
 mod affine;
 mod basins;
 mod estimated;
-mod matrix;
 mod robot;
 mod structure;
 

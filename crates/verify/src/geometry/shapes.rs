@@ -45,7 +45,12 @@ pub(super) fn signed_gap(part: &Shape, point: &[f64], enough: f64) -> f64 {
             }
             ellipse_gap(radii, &offset, enough)
         }
-        Shape::Union(_) => unreachable!("no part of a union is a union"),
+        // Outside, this may fall short of the distance.
+        Shape::Union(_) => {
+            let polyhedron = part.halfspaces().expect("no other part is a union");
+            let height = |row: &[f64]| row.iter().zip(point).map(|(a, x)| a * x).sum::<f64>();
+            (polyhedron.faces().map(|(row, bound)| height(row) - bound)).fold(f64::MIN, f64::max)
+        }
     }
 }
 

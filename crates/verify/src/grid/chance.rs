@@ -1,11 +1,10 @@
 //! Each bound on a probability is less than the expectation of the bounds after it.
 
-use proviso_model::{Distribution, Interval};
+use proviso_model::{Distribution, Interval, Mission, System};
 use proviso_runtime::grid::{Axis, GridController};
 
 use super::Subject;
 use super::cells::{position, witnesses};
-use super::moves::field;
 use super::places::Places;
 use crate::Fault;
 use crate::report::{Finding, coordinates, counted, require};
@@ -47,7 +46,7 @@ pub(super) fn check(subject: Subject, places: &Places) -> Finding {
                 &body.inputs[usize::from(chance.inputs[number])],
             );
             for point in witnesses(&body.grid.axes, &cell) {
-                let next = field(mission, &point, input);
+                let next = next_state(mission, &point, input);
                 let mut outcomes = vec![(0, 1.0)];
                 for (i, axis) in body.grid.axes.iter().enumerate().rev() {
                     let along = laws[i].cells(axis, next[i]);
@@ -72,6 +71,17 @@ pub(super) fn check(subject: Subject, places: &Places) -> Finding {
         "{} hold at their witnesses",
         counted(tried, "bound")
     ))
+}
+
+/// A step without the noise.
+fn next_state(mission: &Mission, state: &[f64], input: &[f64]) -> Vec<f64> {
+    let dot = |row: &[f64], values: &[f64]| row.iter().zip(values).map(|(a, b)| a * b).sum::<f64>();
+    let component = |i: usize| match &mission.system {
+        System::Difference(model) => model.dynamics[i].evaluate(state, input),
+        System::Linear(model) => dot(&model.a[i], state) + dot(&model.b[i], input),
+        _ => f64::NAN,
+    };
+    (0..state.len()).map(component).collect()
 }
 
 /// The bound before a cell's letter is read.

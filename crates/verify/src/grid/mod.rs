@@ -1,12 +1,13 @@
 //! Controllers of the grid engine.
 //!
-//! The strategy is checked for every cell, label and context. What ties the cells to the mission's
-//! real numbers, the moves and the labels, is checked at witness points.
+//! Every move is proved again, and the strategy is checked for every cell, label and context.
+//! The labels and the probabilities are checked at witness points.
 
 mod cells;
 mod chance;
 mod moves;
 mod places;
+mod pyramid;
 mod strategy;
 
 use proviso_model::{Engine, GridSettings, Mission, System};
@@ -65,9 +66,15 @@ pub(crate) fn check(mission: &Mission, body: &GridController, report: &mut Repor
     match places::Places::survey(subject) {
         Ok(places) => {
             report.add("cells", places.check(subject));
+            report
+                .trust("that no obstacle or region reaches into a cell between its witness points");
+            if subject.checks_paths() {
+                report.trust("that guarantees other than `G p` hold between the samples");
+            }
             report.add("strategy", strategy::check(subject, &places));
             if body.plans.iter().any(|plan| plan.chance.is_some()) {
                 report.add("chance", chance::check(subject, &places));
+                report.trust("the probability bounds, away from their witness points");
             }
         }
         Err(fault) => _ = report.add("cells", Err(fault)),

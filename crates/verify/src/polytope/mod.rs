@@ -6,8 +6,7 @@ mod shapes;
 mod strategy;
 mod system;
 
-use proviso_logic::Formula;
-use proviso_model::{Engine, Mission, System};
+use proviso_model::{Mission, System};
 use proviso_runtime::Controller;
 use proviso_runtime::polytope::PolytopeController;
 
@@ -67,48 +66,7 @@ fn check_reading(mission: &Mission, body: &PolytopeController) -> Result<(), Fau
         mission.world.map.is_none() && mission.world.keepout.is_none(),
         "the mission has a map, which the cells do not cover"
     );
-    let table = &body.automaton;
-    let rows = table
-        .steps
-        .chunks_exact(table.steps.len() / table.state_count());
-    for (state, steps) in rows.enumerate().filter(|it| body.finished[it.0]) {
-        let mut kinds = [false; 2];
-        (mission.guarantee.iter())
-            .for_each(|rule| note_operators(&rule.formula, [true, false], &mut kinds));
-        require!(
-            matches!(&mission.engine, Engine::Polytope(it) if it.co_safe) && kinds == [true, false],
-            "automaton state {state} is called finished, but the mission has no co-safe reading"
-        );
-        let is_final = |state: u32| body.finished[state as usize] || table.released == Some(state);
-        require!(
-            table.released != Some(state as u32)
-                && (steps.iter())
-                    .all(|it| it.is_some_and(|it| it.priority % 2 == 0 && is_final(it.target))),
-            "automaton state {state} is called finished, but does not accept everything"
-        );
-    }
-    Ok(())
-}
-
-/// Notes whether the formula, read with these signs (as it is, negated), has an operator that ends
-/// and one that may last for ever.
-fn note_operators(formula: &Formula, signs: [bool; 2], kinds: &mut [bool; 2]) {
-    use Formula::*;
-    let flipped = [signs[1], signs[0]];
-    let found = match formula {
-        Finally(_) | Until(..) | StrongRelease(..) => signs,
-        Globally(_) | WeakUntil(..) | Release(..) => flipped,
-        _ => [false; 2],
-    };
-    *kinds = [kinds[0] | found[0], kinds[1] | found[1]];
-    for (index, part) in formula.operands().enumerate() {
-        let signs = match (formula, index) {
-            (Not(_), _) | (Implies(..), 0) => flipped,
-            (Iff(..), _) => [true; 2],
-            _ => signs,
-        };
-        note_operators(part, signs, kinds);
-    }
+    crate::co_safe::check(mission, &body.automaton, &body.finished)
 }
 
 fn check_start(controller: &Controller) -> Finding {

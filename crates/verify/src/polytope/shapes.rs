@@ -1,6 +1,6 @@
 //! Which side of a shape a cell is on.
 
-use proviso_model::Shape;
+use proviso_model::{Halfspaces, Shape};
 
 use super::convex::{are_apart, dot};
 use super::system::Model;
@@ -24,7 +24,10 @@ impl Hull<'_> {
             Shape::Polygon(corners) => {
                 self.misses_edges(corners) && encloses(corners, &self.states[0])
             }
-            Shape::Union(_) => shape.parts().iter().any(|part| self.is_inside(part)),
+            Shape::Union(union) => match shape.halfspaces() {
+                Some(it) => all(&|x| it.faces().all(|(row, bound)| dot(row, x) <= bound)),
+                None => union.parts().iter().any(|part| self.is_inside(part)),
+            },
             Shape::Circle { .. } | Shape::Ellipse { .. } => {
                 let (center, axes) = axes(shape);
                 all(&|x| {
@@ -45,7 +48,10 @@ impl Hull<'_> {
             Shape::Polygon(corners) => {
                 self.misses_edges(corners) && !encloses(corners, &self.states[0])
             }
-            Shape::Union(_) => shape.parts().iter().all(|part| self.is_outside(part)),
+            Shape::Union(union) => match shape.halfspaces() {
+                Some(polyhedron) => self.misses_polyhedron(polyhedron),
+                None => union.parts().iter().all(|part| self.is_outside(part)),
+            },
             Shape::Circle { .. } | Shape::Ellipse { .. } => {
                 let (center, axes) = axes(shape);
                 self.misses(center.len(), |direction| {
@@ -62,6 +68,30 @@ impl Hull<'_> {
                 })
             }
         }
+    }
+
+    /// Whether the values of A x − b over the hull keep out of the negative orthant.
+    fn misses_polyhedron(&self, polyhedron: &Halfspaces) -> bool {
+        let excess = |x: &Vec<f64>| {
+            Vec::from_iter(polyhedron.faces().map(|(row, bound)| dot(row, x) - bound))
+        };
+        let points: Vec<Vec<f64>> = self.states.iter().map(excess).collect();
+        let size = points
+            .iter()
+            .flatten()
+            .fold(f64::MIN_POSITIVE, |most, it| it.abs().max(most));
+        let own = |direction: &[f64]| {
+            let best = points
+                .iter()
+                .max_by(|a, b| dot(a, direction).total_cmp(&dot(b, direction)));
+            Vec::from_iter(best.into_iter().flatten().map(|it| it / size))
+        };
+        let orthant = |direction: &[f64]| {
+            Vec::from_iter(direction.iter().map(|&it| -2.0 * f64::from(it < 0.0)))
+        };
+        let faces = points[0].len();
+        (0..faces).any(|face| points.iter().all(|it| it[face] > 0.0))
+            || are_apart(faces, GAP, own, orthant)
     }
 
     fn misses_edges(&self, corners: &[[f64; 2]]) -> bool {

@@ -1,5 +1,6 @@
 //! Controllers from the engines must pass, and damaged ones must not.
 
+mod ellipsoids;
 mod envelope;
 mod funnel_damage;
 mod funnel_missions;
