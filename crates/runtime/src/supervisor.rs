@@ -102,7 +102,7 @@ impl Supervisor {
     }
 
     /// As [`step`](Self::step), while the caller holds the system still: the rules are followed
-    /// up, a robot's command is zero at once, and another system is kept where it is.
+    /// up, a robot's command is zero at once, and another system is kept in its funnel or cell.
     pub fn observe(&mut self, time: f64, state: &[f64], context: &Context) -> Decision<'_> {
         self.decide(time, state, context, true)
     }

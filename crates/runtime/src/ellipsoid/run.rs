@@ -19,6 +19,10 @@ pub(crate) struct EllipsoidRun {
     latency: f64,
     /// The funnel whose law is applied. It holds the real state if the switcher is located.
     funnel: Option<u32>,
+    /// Whether that funnel is known to hold the real state, even if the switcher is not located.
+    is_certified: bool,
+    /// Whether the last command was given without an estimate, at an unknown time.
+    was_rejected: bool,
     /// A funnel that has held the real state, and for how long.
     watched: Option<(u32, f64)>,
     commands: Recent,
@@ -51,6 +55,8 @@ impl EllipsoidRun {
             limits: input_halfspaces(mission),
             latency: latency(mission),
             funnel: None,
+            is_certified: false,
+            was_rejected: false,
             watched: None,
             commands: Recent::new(input.len(), latency(mission)),
             last_time: None,
@@ -83,7 +89,7 @@ impl EllipsoidRun {
     }
 
     /// Begins, or goes on, in the winning funnel that says most about the regions. If none holds
-    /// the state, the nearest is applied without a certificate: the plant may be unstable.
+    /// the state, a certified law stays. Failing that the nearest is applied: the plant may be unstable.
     fn locate(&mut self, body: &EllipsoidController, state: &[f64], context: &Context) {
         let tables = body.switching.tables();
         let mut best: Option<((bool, usize, f64), u32)> = None;
@@ -103,8 +109,11 @@ impl EllipsoidRun {
                 best = Some((rank, number));
             }
         }
-        self.funnel = best.map(|it| it.1);
+        if !self.is_certified {
+            self.funnel = best.map(|it| it.1);
+        }
         if let Some(((false, ..), number)) = best {
+            (self.funnel, self.is_certified) = (Some(number), true);
             self.switcher
                 .admit(tables, body.funnels[number as usize].zone, context);
         }
@@ -198,6 +207,10 @@ impl Run for EllipsoidRun {
         let tables = body.switching.tables();
         let elapsed = (time - self.last_time.replace(time).unwrap_or(time)).max(0.0);
         self.commands.wait(elapsed);
+        if std::mem::take(&mut self.was_rejected) {
+            // That command is still in force.
+            self.commands.push(&self.input);
+        }
         self.watched
             .iter_mut()
             .for_each(|it| it.1 += elapsed.min(self.latency));
@@ -223,8 +236,9 @@ impl Run for EllipsoidRun {
         self.watch(controller.mission(), body, state);
         let settled = body.laws[funnel.law as usize].core + self.guards[funnel.law as usize].error;
         let is_moving = body.distance(funnel, state) > settled.max(RESTING * funnel.radius);
-        self.status =
-            (self.switcher).status(tables, !held && (is_moving || self.parent(body).is_some()));
+        // A held system still settles at its funnel's centre.
+        let under_way = is_moving || (!held && self.parent(body).is_some());
+        self.status = self.switcher.status(tables, under_way);
     }
 
     fn hear(&mut self, controller: &Controller, sample: Sample) {
@@ -236,9 +250,8 @@ impl Run for EllipsoidRun {
     fn reject(&mut self, controller: &Controller) {
         let funnel = &body(controller).funnels[self.funnel.unwrap_or(0) as usize];
         self.input.copy_from_slice(&funnel.input);
-        if !self.commands.is_empty() {
-            self.commands.push(&self.input);
-        }
+        // Before the first estimate no run has begun, and its first command must act at once.
+        self.was_rejected = !self.commands.is_empty();
         self.relocate();
         self.status = Status::InvalidState;
     }
@@ -250,7 +263,7 @@ impl Run for EllipsoidRun {
 
     fn relocate(&mut self) {
         self.switcher.relocate();
-        self.watched = None;
+        (self.watched, self.is_certified) = (None, false);
     }
 
     fn decision(&self) -> Decision<'_> {

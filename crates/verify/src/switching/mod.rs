@@ -61,6 +61,9 @@ pub(crate) fn check(
     let game = strategy::Game::new(mission, tables, &automaton, name);
     report.add("strategy", game.check_moves());
     report.add("start", game.check_start(start_zones));
+    if tables.strategy.situations.iter().any(|it| it.owed) {
+        report.trust("that the world leaves time to move between the changes that it owes");
+    }
 }
 
 /// The variables of regions that hold in a zone, in order: *possibly*, and *surely* after it.
