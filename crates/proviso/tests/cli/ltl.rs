@@ -104,7 +104,7 @@ fn bad_input_and_limits_name_their_cause() {
         let run = ltl(arguments);
         assert!(run.code == code && run.stderr.contains(cause), "{run:?}");
     }
-    let run = ltl(&["-f", &late, "--ins=a", "--max-states=100", "--json"]);
+    let run = ltl(&["-f", &late, "--ins=a", "--max-work=100", "--json"]);
     assert_eq!(run.json()["verdict"], "undecided");
     assert_eq!(run.code, 3);
 }

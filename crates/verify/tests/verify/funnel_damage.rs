@@ -249,6 +249,17 @@ fn damage_to_a_policy_is_caught() {
         let zone = passing_plan(body).zone;
         passing_plan(body).parents[0] = body.atlas.zones[zone as usize].funnels.start;
     }
+    /// Calls a zone a target, though it leads to one that is not.
+    fn leak_out_of_target(body: &mut FunnelController) {
+        for policy in body.policies.iter_mut().map(Arc::make_mut) {
+            let is_open = |&zone: &u32| policy.plan(zone).is_some_and(|it| !it.is_target);
+            let mut plans = policy.plans.iter();
+            if let Some(index) = plans.position(|it| it.successors.iter().any(is_open)) {
+                policy.plans[index].is_target = true;
+                return;
+            }
+        }
+    }
     fn skip_ahead(body: &mut FunnelController) {
         let plan = passing_plan(body);
         let indices = 0..plan.costs.len();
@@ -263,7 +274,7 @@ fn damage_to_a_policy_is_caught() {
         (|it| passing_plan(it).costs[0] = -1.0, "hand-overs", "no cheaper"),
         (|it| passing_plan(it).costs[0] = f32::NAN, "hand-overs", "NaN"),
         (|it| passing_plan(it).successors.clear(), "hand-overs", "not among its successors"),
-        (|it| passing_plan(it).is_target = true, "hand-overs", "out of its target"),
+        (leak_out_of_target, "hand-overs", "out of its target"),
         (|it| Arc::make_mut(&mut it.policies[1]).plans.retain(|it| !it.is_target), "hand-overs", "policy"),
         (|it| Arc::make_mut(&mut it.policies[1]).plans.reverse(), "structure", "not sorted"),
     ];
